@@ -1,0 +1,118 @@
+"""The baseline: the paper's 540 solves, as a careful author would script them.
+
+Every step sums the whole history with the paper's weights, and solves by conjugate gradients
+from zero to a residual of 1e-10, with FFT products and the sine-transform preconditioner.
+To be fair to it, each operator, stencil and source profile is set up once, by the package's
+own fast routines. It prints the errors as JSON, so that they can be checked against ours.
+"""
+
+import json
+import math
+import sys
+from functools import cache
+
+import numpy as np
+from scipy import fft
+
+from ultraslow_cli import load
+from ultraslow_cli.arrays import Array
+from ultraslow_cli.problems.fields import Sampler
+from ultraslow_cli.spatial.grid import Grid
+from ultraslow_cli.spatial.stencil import Stencil
+from ultraslow_cli.studies.study import Series, Solve
+from ultraslow_cli.temporal.l12 import L12AsPublished
+
+TOLERANCE = 1e-10
+
+
+class Operator:
+    def __init__(self, stencil: Stencil, beta: float, grid: Grid) -> None:
+        self.shape = grid.shape
+        half = [fft.next_fast_len(n + 1, real=True) for n in grid.shape]
+        weights = stencil.weights(beta, tuple(n + 1 for n in half)) / grid.step**beta
+        circulant = np.pad(weights, [(0, n - 1) for n in half], mode="reflect")
+        self.padded, self.symbol = circulant.shape, fft.rfftn(circulant).real
+        self.inside = tuple(map(slice, grid.shape))
+        column = np.pad(weights[self.inside], (0, 2))
+        self.sine_spectrum = fft.dctn(column, type=1)[(slice(1, -1),) * len(half)]
+
+    def apply(self, u: Array) -> Array:
+        spectrum = fft.rfftn(u.reshape(self.shape), self.padded)
+        return fft.irfftn(self.symbol * spectrum, self.padded)[self.inside].ravel()
+
+    def solve(self, shift: float, rhs: Array) -> Array:
+        spectrum, goal = self.sine_spectrum + shift, TOLERANCE * np.linalg.norm(rhs)
+        x, r, p, rz = np.zeros_like(rhs), rhs.copy(), np.zeros_like(rhs), 1.0
+        while np.linalg.norm(r) > goal:
+            z = fft.idstn(fft.dstn(r.reshape(self.shape), type=1) / spectrum, type=1).ravel()
+            previous, rz = rz, r @ z
+            p = z + rz / previous * p
+            q = self.apply(p) + shift * p
+            length = rz / (p @ q)
+            x += length * p
+            r -= length * q
+        return x
+
+
+def weights(solve: Solve, s: Array, point: float) -> Array:
+    """The paper's c_{i,k} for the step that ends at s[-1] and holds at the clock `point`."""
+    alpha, widths = solve.alpha, np.diff(s)
+    gap = np.maximum(point - s, 0)
+    power = gap ** (1 - alpha)
+    c = -np.diff(power)
+    b = -2 / (2 - alpha) * np.diff(power * gap) - widths * (power[1:] + power[:-1])
+    b = (b[:-1] if solve.derivative.sigma < 1 else b[1:]) / (widths[1:] + widths[:-1])
+    c[:-1] -= b
+    c[1:] += b
+    if len(c) == 1 and isinstance(solve.derivative.scheme, L12AsPublished):
+        t0, tau = solve.problem.clock.start, solve.derivative.mesh.tau
+        c *= 1 - alpha / (2 - alpha) * s[1] / math.log((t0 + tau) / (t0 - tau))
+    return c / widths / math.gamma(2 - alpha)
+
+
+operator_for, sampler_for = cache(Operator), cache(Sampler)
+
+
+def march(solve: Solve, every_level: bool) -> tuple[Array, float]:
+    """The final level, and if asked for, the largest error over all levels."""
+    grid, sigma, mesh = solve.grid, solve.derivative.sigma, solve.derivative.mesh
+    operator = operator_for(solve.stencil, solve.beta, grid)
+    sampler = sampler_for(solve.problem, solve.stencil, solve.beta, grid)
+    source, exact = sampler.source(solve.alpha), sampler.exact(solve.alpha)
+    k = np.arange(mesh.steps + 1)
+    s, points = mesh.nodes(k), mesh.nodes(k[:-1] + sigma)
+    factors, exact_factors = source.coefficients(points), exact.coefficients(s)
+    u, increments, largest = sampler.initial(solve.alpha), np.empty((mesh.steps, grid.size)), 0.0
+    for n in range(mesh.steps):
+        c = weights(solve, s[: n + 2], points[n])
+        rhs = factors[n] @ source.profiles + c[n] * u - c[:n] @ increments[:n]
+        if sigma < 1:
+            rhs -= (1 - sigma) * operator.apply(u)
+        new = operator.solve(c[n] / sigma, rhs / sigma)
+        increments[n], u = new - u, new
+        if every_level:
+            largest = max(largest, grid.norm(u - exact_factors[n + 1] @ exact.profiles))
+    return u, largest
+
+
+def errors(series: Series) -> list[float | None]:
+    found, previous = [], None
+    for row in series:
+        solve = row.solve
+        u, error = march(solve, row.measure.at == "max")
+        if row.coarser:
+            coarse = row.coarser.grid
+            error = coarse.norm(solve.grid.restrict(u, coarse) - previous)
+        elif row.measure.at == "final":
+            exact = sampler_for(solve.problem, solve.stencil, solve.beta, solve.grid).exact(
+                solve.alpha
+            )
+            error = solve.grid.norm(u - exact(np.array([solve.problem.clock.span]))[0])
+        found.append(float(error) if row.has_error else None)
+        previous = u
+    return found
+
+
+if __name__ == "__main__":
+    studies = [load(f"paper/table{number}") for number in sys.argv[1:] or range(1, 9)]
+    print(json.dumps([e for study in studies for series in study.series for e in errors(series)]))

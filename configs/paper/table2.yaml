@@ -1,0 +1,12 @@
+# Table 2 of Cai, Li and Wang, "Two kinds of numerical algorithms for ultra-slow diffusion
+# equations". The reference holds their values as printed, misprints included.
+title: Temporal convergence of the L2-1σ scheme with h = 0.001 for Example 1
+dimension: 1
+scheme: l2-1sigma
+alpha: [0.3, 0.6, 0.9]
+beta: [1.3, 1.5, 1.7]
+problem: example1
+grids:
+  h: 0.001
+  tau: [1/2^3, 1/2^4, 1/2^5, 1/2^6, 1/2^7]
+reference: table2.csv

@@ -1,0 +1,52 @@
+"""Convergence studies of ultra-slow diffusion. `__all__` is the whole public API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ultraslow_cli.errors import InputError, SolveError
+from ultraslow_cli.version import __version__
+
+if TYPE_CHECKING:
+    from ultraslow_cli.api import load, read, run, solve
+    from ultraslow_cli.reports.result import Result
+    from ultraslow_cli.spatial.stencil import Stencil
+    from ultraslow_cli.studies.solution import Solution
+    from ultraslow_cli.studies.study import Study
+    from ultraslow_cli.temporal.cells import Cells
+    from ultraslow_cli.temporal.scheme import TimeScheme
+
+__all__ = [
+    "Cells",
+    "InputError",
+    "Result",
+    "Solution",
+    "SolveError",
+    "Stencil",
+    "Study",
+    "TimeScheme",
+    "__version__",
+    "load",
+    "read",
+    "run",
+    "solve",
+]
+
+_HOMES = {
+    "Cells": "temporal.cells",
+    "Result": "reports.result",
+    "Solution": "studies.solution",
+    "Stencil": "spatial.stencil",
+    "Study": "studies.study",
+    "TimeScheme": "temporal.scheme",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Imports on first use, so that commands which compute nothing start without numpy."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,98 @@
+"""The functions that programs and the commands both call."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import ExitStack
+from os import PathLike
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from ultraslow_cli.config.examples import locate
+from ultraslow_cli.config.loading import load_study
+from ultraslow_cli.errors import InputError
+from ultraslow_cli.reports.result import Result
+from ultraslow_cli.studies import store
+from ultraslow_cli.studies.cluster import Cluster
+from ultraslow_cli.studies.local import Local
+from ultraslow_cli.studies.methods import Plugin
+from ultraslow_cli.studies.runner import Observer, Run
+from ultraslow_cli.studies.solution import Solution, nearest_levels, solution
+from ultraslow_cli.studies.study import Study
+
+
+def load(
+    config: str | PathLike[str] | Mapping[str, Any] | BinaryIO,
+    *,
+    overrides: Sequence[str] = (),
+    name: str | None = None,
+    plugins: Iterable[str | PathLike[str]] = (),
+) -> Study:
+    """The checked study of a YAML file, a bundled name, a mapping or a binary stream.
+
+    `overrides` are `KEY=VALUE` texts as for `--set`; `plugins` are Python files, which are run.
+    Raises InputError with all of the config's faults.
+    """
+    loaded = [Plugin.read(Path(path)) for path in plugins]
+    if not isinstance(config, str | PathLike):
+        return load_study(config, overrides, name, loaded)
+    path, *others = locate(str(config))
+    if others:
+        raise InputError(
+            f"{config}: holds {len(others) + 1} configs; name one, such as {config}/{path.stem}"
+        )
+    return load_study(path, overrides, name, loaded)
+
+
+def run(
+    study: Study,
+    *,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    results: str | PathLike[str] | None = None,
+    resume: bool = False,
+) -> Result:
+    """Computes the study on `jobs` local cores, or on the Dask cluster at `scheduler`.
+
+    With a `results` folder, it is saved there and can `resume`. A failed solve raises nothing:
+    it is marked in the tables and listed in `Result.failures`.
+    """
+    folder = None if results is None else Path(results)
+    return run_together([study], jobs, scheduler, folder, resume, Observer())[0]
+
+
+def run_together(
+    studies: list[Study],
+    jobs: int,
+    scheduler: str | None,
+    folder: Path | None,
+    resume: bool,
+    observer: Observer,
+) -> list[Result]:
+    """Like `run`; what the studies have in common is computed once."""
+    if resume and folder is None:
+        raise InputError("`resume` needs the `results` folder of the interrupted run")
+    with ExitStack() as stack:
+        executor = stack.enter_context(Cluster(scheduler)) if scheduler else Local(jobs)
+        work = Run(studies, executor, folder, observer)
+        if resume:
+            work.resume()
+        return [Result(record) for record in work.compute()]
+
+
+def solve(
+    study: Study,
+    *,
+    at: Sequence[float] | None = None,
+    progress: Callable[[float], None] = lambda _: None,
+) -> Solution:
+    """One solve on the finest grids, for the first scheme, α and β.
+
+    `at` are times, of which the nearest levels are kept; by default the last level is.
+    `progress` hears the share that is done. Raises SolveError if the solve fails.
+    """
+    finest = study.series[0][-1].solve
+    return solution(finest, [finest.steps] if at is None else nearest_levels(finest, at), progress)
+
+
+def read(path: str | PathLike[str]) -> Result:
+    """A saved result."""
+    return Result(store.read(Path(path)))

@@ -1,0 +1,46 @@
+"""`ultraslow init`."""
+
+from pathlib import Path
+
+import click
+
+from ultraslow_cli.commands import options
+from ultraslow_cli.commands.terminal import out, tell
+from ultraslow_cli.config.examples import bundled
+from ultraslow_cli.errors import InputError
+from ultraslow_cli.files import replacing
+from ultraslow_cli.names import lookup, suggestion
+
+
+@click.command(epilog="Example: ultraslow init mine.yaml --from examples/graded")
+@click.argument("file", type=options.PATH, default="study.yaml")
+@click.option(
+    "--from", "name", default="examples/starter", metavar="NAME", help="Copy this bundled study."
+)
+def init(file: Path, name: str) -> None:
+    """Write a commented config to start from.
+
+    FILE is study.yaml by default, or - for standard output. Nothing is ever overwritten.
+    """
+    studies = bundled()
+    stems = {path.stem: path for path in studies.values()}
+    source = (studies | stems).get(lookup(name.removesuffix(".yaml"), studies | stems) or "")
+    if source is None:
+        raise InputError(f"--from: `{name}` is not bundled; {suggestion(name, studies)}")
+    if file == Path("-"):
+        out(source.read_text(encoding="utf-8"))
+        return
+    if file.exists():
+        raise InputError(f"{file}: exists, and is left as it is; choose another name")
+    copies = {file: source.read_bytes()}
+    if (reference := source.with_suffix(".csv")).exists():
+        beside = file.with_name(reference.name)
+        if beside.exists() and (beside.is_dir() or beside.read_bytes() != reference.read_bytes()):
+            raise InputError(
+                f"{beside}: exists, and differs from the study's reference; choose another folder"
+            )
+        copies[beside] = reference.read_bytes()
+    for path, data in copies.items():
+        with replacing(path) as target:
+            target.write(data)
+    tell(f"wrote {' and '.join(map(str, copies))}; next: ultraslow run {file}")

@@ -1,0 +1,41 @@
+"""`ultraslow list`."""
+
+from pathlib import Path
+
+import click
+
+from ultraslow_cli.commands import options
+from ultraslow_cli.commands.terminal import out, spell
+from ultraslow_cli.config.examples import PROBLEMS, bundled
+from ultraslow_cli.reports.text import columns
+
+
+@click.command("list", epilog="Example: ultraslow list --plugin mine.py")
+@options.plugins
+def listing(plugins: tuple[Path, ...]) -> None:
+    """List the bundled studies, problems, schemes and stencils."""
+    import yaml
+
+    from ultraslow_cli.studies.methods import Catalogue, Plugin
+
+    catalogue = Catalogue.of(map(Plugin.read, plugins))
+    sections = {
+        ("Study", "Title"): [
+            (name, yaml.safe_load(path.read_bytes())["title"]) for name, path in bundled().items()
+        ],
+        ("Problem", "Exact solution"): [
+            (name, f"{named.keys['exact']} on {named.keys['domain']} in {named.dimension}D")
+            for name, named in PROBLEMS.items()
+        ],
+        ("Scheme", "Method"): [
+            (name, _summary(method)) for name, method in catalogue.schemes.items()
+        ],
+        ("Space", "Method"): [
+            (name, _summary(method)) for name, method in catalogue.stencils.items()
+        ],
+    }
+    out("\n".join(columns(heads, rows, spell) for heads, rows in sections.items()))
+
+
+def _summary(method: object) -> str:
+    return (method.__doc__ or "").strip().split("\n")[0]

@@ -1,0 +1,62 @@
+"""The `ultraslow` command, and the one place where failures become exit codes."""
+
+import signal
+import sys
+from typing import Any
+
+import click
+
+from ultraslow_cli.commands import (
+    compare,
+    init,
+    listing,
+    plot,
+    run,
+    schema,
+    solve,
+    stability,
+    table,
+)
+from ultraslow_cli.commands.terminal import Exit, tell
+from ultraslow_cli.errors import InputError, SolveError
+from ultraslow_cli.version import __version__
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            message, code = str(error), Exit.BAD_INPUT
+        except SolveError as error:
+            message, code = f"error: a solve failed: {error}", Exit.SOLVE_FAILED
+        except MemoryError:
+            message, code = "error: out of memory; use coarser grids", Exit.SOLVE_FAILED
+        except KeyboardInterrupt:
+            message, code = "interrupted", Exit.INTERRUPTED
+        finally:
+            signal.signal(signal.SIGTERM, before)
+        tell(message)
+        sys.exit(code)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[
+        run.run, table.table, compare.compare, plot.plot, solve.solve,
+        stability.stability, init.init, listing.listing, schema.schema,
+    ],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Example: ultraslow init study.yaml && ultraslow run study.yaml",
+)  # fmt: skip
+@click.version_option(__version__, prog_name="ultraslow")
+def main() -> None:
+    """Convergence studies of ultra-slow diffusion, from a YAML config to a table.
+
+    Exit codes: 0 done, 1 a solve failed, 2 bad input, 3 a check found a disagreement,
+    130 interrupted.
+    """

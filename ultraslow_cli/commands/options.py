@@ -1,0 +1,76 @@
+"""Options that several commands share, and what they stand for."""
+
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from ultraslow_cli.config.examples import locate
+from ultraslow_cli.errors import InputError
+
+if TYPE_CHECKING:
+    from ultraslow_cli.studies.study import Study
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+PATH = click.Path(path_type=Path, readable=False)
+NAME_OR_PATH = click.Path(readable=False)
+
+results = click.option(
+    "--results",
+    type=PATH,
+    default="results",
+    metavar="DIR",
+    help="The results folder (default: results).",
+)
+quiet = click.option(
+    "--quiet", "-q", is_flag=True, help="Show no progress; only warnings and errors."
+)
+plugins = click.option(
+    "--plugin",
+    "plugins",
+    type=PATH,
+    multiple=True,
+    metavar="FILE.py",
+    help="Run this file for its schemes and stencils.",
+)
+overrides = click.option(
+    "--set",
+    "overrides",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Override a key, as in grids.N=64. Repeatable.",
+)
+
+
+def load_all(
+    configs: Sequence[str],
+    overrides: Sequence[str],
+    plugins: Sequence[Path],
+    name: str | None = None,
+) -> list["Study"]:
+    """The studies of files, folders, bundled names and `-`, or the faults of them all."""
+    from ultraslow_cli.api import load
+
+    studies, faults = [], []
+    for config in configs:
+        try:
+            sources = [sys.stdin.buffer] if config == "-" else locate(config)
+        except InputError as error:
+            sources = []
+            faults.append(str(error))
+        for source in sources:
+            try:
+                studies.append(load(source, overrides=overrides, name=name, plugins=plugins))
+            except InputError as error:
+                faults.append(str(error))
+    if faults:
+        raise InputError("\n".join(dict.fromkeys(faults)))
+    return studies
+
+
+def load_one(config: str, overrides: Sequence[str], plugins: Sequence[Path]) -> "Study":
+    from ultraslow_cli.api import load
+
+    return load(sys.stdin.buffer if config == "-" else config, overrides=overrides, plugins=plugins)

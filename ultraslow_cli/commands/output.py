@@ -1,0 +1,90 @@
+"""Where tables go, in which format, and the notes that go with them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ultraslow_cli.commands.options import PATH
+from ultraslow_cli.commands.terminal import out, spell, tell
+from ultraslow_cli.errors import InputError
+from ultraslow_cli.files import replacing
+from ultraslow_cli.reports.formats import ENDINGS, Format
+from ultraslow_cli.studies.record import Record
+
+_FLAGS = {
+    "latex": "Print LaTeX (needs booktabs and multirow).",
+    "standalone": "With LaTeX: a whole document.",
+    "csv": "Print CSV, one row a grid, at full precision.",
+    "wide": "With CSV: the paper's layout.",
+    "markdown": "Print Markdown.",
+    "json": "Print the result file's JSON.",
+    "orders": "Add fitted and expected orders to LaTeX or Markdown.",
+}
+
+
+@dataclass(frozen=True)
+class Output:
+    format: Format
+    path: Path | None
+
+    def write(self, records: Sequence[Record]) -> None:
+        if self.path is None:
+            out(self.format.render(records, spell))
+        else:
+            with replacing(self.path) as file:
+                file.write(self.format.render(records).encode(errors="replace"))
+
+
+def table_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the format flags and -o, and hands the command an `output` in their place."""
+
+    @wraps(command)
+    def with_output(file: Path | None, **arguments: Any) -> None:
+        flags = {name for name in _FLAGS if arguments.pop(name)}
+        command(output=_output(flags, None if file == Path("-") else file), **arguments)
+
+    decorated: Callable[..., None] = click.option(
+        "--output",
+        "-o",
+        "file",
+        type=PATH,
+        metavar="FILE",
+        help=f"Write a file: {', '.join(ENDINGS)}.",
+    )(with_output)
+    for name, text in reversed(_FLAGS.items()):
+        decorated = click.option(f"--{name}", is_flag=True, help=text)(decorated)
+    return decorated
+
+
+def _output(flags: set[str], path: Path | None) -> Output:
+    implied = {"standalone": "latex", "wide": "csv"}
+    names = {implied.get(flag, flag) for flag in flags - {"orders"}}
+    if len(names) > 1:
+        raise InputError(
+            f"{' and '.join(f'--{flag}' for flag in sorted(flags))} ask for different formats; keep one"
+        )
+    if path is not None:
+        ending = ENDINGS.get(path.suffix.lower())
+        if not names and not ending and path.suffix:
+            raise InputError(
+                f"{path}: its ending names no format; use {', '.join(ENDINGS)}, or add a flag such as --latex"
+            )
+        if names and ending not in (None, "text", *names):
+            raise InputError(
+                f"{path}: its ending names {ending}, but the flags ask for {names.pop()}; change one"
+            )
+        names = names or {ending or "text"}
+    name = names.pop() if names else "text"
+    return Output(Format(name, "standalone" in flags, "wide" in flags, "orders" in flags), path)
+
+
+def tell_notes(name: str, notes: Sequence[str], *, quiet: bool = False) -> None:
+    for note in notes:
+        if note.startswith("warning: "):
+            tell(f"warning: {name}: {note.removeprefix('warning: ')}")
+        elif not quiet:
+            tell(f"note: {name}: {note}")

@@ -1,0 +1,74 @@
+"""Progress on standard error: a bar on a terminal, plain lines in a log."""
+
+import sys
+from time import monotonic
+from types import TracebackType
+from typing import Any
+
+from ultraslow_cli.commands.terminal import tell
+from ultraslow_cli.errors import InputError
+from ultraslow_cli.studies.runner import Observer
+
+_SECONDS_BETWEEN_LINES = 15
+
+
+class Progress(Observer):
+    def __init__(self, quiet: bool) -> None:
+        self.all_saved = True
+        self._quiet = quiet
+        self._bar: Any = None
+        self._total, self._done = 0, 0.0
+        self._start = self._last = monotonic()
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        trace: TracebackType | None,
+    ) -> None:
+        if self._bar is not None:
+            self._bar.close()
+        if kind is None and not self._quiet:
+            tell(f"computed {_solves(self._total)} in {monotonic() - self._start:.1f} s")
+
+    def started(self, total: int, reused: int) -> None:
+        self._total = total
+        if self._quiet:
+            return
+        if reused:
+            tell(f"resuming: {_solves(reused)} reused")
+        if not sys.stderr.isatty():
+            tell(f"computing {_solves(total)}")
+        elif total:
+            from tqdm import tqdm
+
+            tqdm.monitor_interval = 0  # its thread would make forking unsafe
+            shape = "{percentage:3.0f}%|{bar}| {n:.1f}/{total} solves, {elapsed}"
+            self._bar = tqdm(total=total, bar_format=shape, leave=False, miniters=0)
+
+    def advanced(self, done: float) -> None:
+        self._done = min(max(done, self._done), self._total)
+        if self._bar is not None:
+            self._bar.n = self._done
+            self._bar.update(0)
+        elif not self._quiet and monotonic() > self._last + _SECONDS_BETWEEN_LINES:
+            self._last = monotonic()
+            tell(
+                f"{self._done:.1f} of {_solves(self._total)} after {self._last - self._start:.0f} s"
+            )
+
+    def failed(self, message: str) -> None:
+        if self._bar is not None:
+            self._bar.clear()
+        tell(f"error: {message}")
+
+    def unsaved(self, error: InputError) -> None:
+        self.all_saved = False
+        self.failed(str(error))
+
+
+def _solves(count: int) -> str:
+    return f"{count} solve{'s' * (count != 1)}"

@@ -1,0 +1,114 @@
+"""`ultraslow run`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from ultraslow_cli.commands import options
+from ultraslow_cli.commands.output import Output, table_options, tell_notes
+from ultraslow_cli.commands.terminal import Exit, out, spell, tell
+from ultraslow_cli.errors import InputError
+from ultraslow_cli.reports.notes import agreement
+from ultraslow_cli.reports.result import Result
+from ultraslow_cli.studies.comparison import compare
+from ultraslow_cli.studies.verdict import TOLERANCE
+
+if TYPE_CHECKING:
+    from ultraslow_cli.studies.study import Study
+
+
+@click.command(epilog="Example: ultraslow run study.yaml --set alpha=0.5 --check")
+@click.argument("configs", nargs=-1, required=True, type=options.NAME_OR_PATH, metavar="CONFIG...")
+@table_options
+@options.overrides
+@click.option(
+    "--name", metavar="NAME", help="The result's name (default: the stem and any overrides)."
+)
+@options.results
+@click.option("--check", is_flag=True, help="Exit 3 if a finest order misses the expected one.")
+@click.option(
+    "--tolerance",
+    type=click.FloatRange(0, 100),
+    default=TOLERANCE,
+    metavar="X",
+    help=f"By how much it may miss (default: {TOLERANCE}).",
+)
+@click.option(
+    "--dry-run", is_flag=True, help="List the solves, engines and memory; compute nothing."
+)
+@click.option("--resume", is_flag=True, help="Reuse the solves that an earlier run finished.")
+@click.option(
+    "--jobs", "-j", type=click.IntRange(1), metavar="N", help="Cores to use (default: all)."
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Compute on the Dask cluster at this address.")
+@options.plugins
+@options.quiet
+def run(
+    configs: tuple[str, ...],
+    output: Output,
+    overrides: tuple[str, ...],
+    name: str | None,
+    results: Path,
+    check: bool,
+    tolerance: float,
+    dry_run: bool,
+    resume: bool,
+    jobs: int | None,
+    scheduler: str | None,
+    plugins: tuple[Path, ...],
+    quiet: bool,
+) -> None:
+    """Compute studies, print their tables and save results/NAME.json.
+
+    A CONFIG is a YAML file, a folder of them, - for standard input, or a bundled name such as
+    paper or paper/table4.
+    """
+    from ultraslow_cli.api import run_together
+    from ultraslow_cli.commands.progress import Progress
+    from ultraslow_cli.studies.executor import cores
+
+    studies = options.load_all(configs, overrides, plugins, name)
+    for study in studies:
+        tell_notes(study.name, study.notes, quiet=quiet)
+    if dry_run:
+        _describe(studies, local=scheduler is None)
+        return
+    try:
+        with Progress(quiet) as progress:
+            found = run_together(studies, jobs or cores(), scheduler, results, resume, progress)
+    except KeyboardInterrupt:
+        tell("interrupted; run again with --resume to compute only the rest")
+        sys.exit(Exit.INTERRUPTED)
+    output.write([result.record for result in found])
+    missed = False
+    for result in found:
+        _annotate(result, quiet)
+        for miss in result.check(tolerance) if check else ():
+            tell(f"check failed: {result.record.name}: {miss}")
+            missed = True
+    if any(result.failures for result in found):
+        sys.exit(Exit.SOLVE_FAILED)
+    if missed or not progress.all_saved:
+        sys.exit(Exit.DISAGREEMENT if progress.all_saved else Exit.BAD_INPUT)
+    if check and not quiet:
+        tell(f"check passed: every finest order is within {tolerance:g} of the expected one")
+
+
+def _annotate(result: Result, quiet: bool) -> None:
+    record = result.record
+    tell_notes(record.name, result.notes[len(record.notes) :], quiet=quiet)
+    try:
+        if record.reference and not quiet:
+            tell(f"{record.name}: {agreement(record, compare(record, record.reference))}")
+    except InputError as error:
+        tell(f"warning: {error}")
+
+
+def _describe(studies: list["Study"], local: bool) -> None:
+    from ultraslow_cli.reports.plans import plan_text
+    from ultraslow_cli.studies import memory
+    from ultraslow_cli.studies.runner import checked_plan
+
+    out(plan_text(studies, checked_plan(studies, memory.available() if local else None), spell))

@@ -1,0 +1,57 @@
+"""Finds saved results by name, file or folder."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from ultraslow_cli.config.examples import bundled
+from ultraslow_cli.errors import InputError
+from ultraslow_cli.names import nearest
+from ultraslow_cli.studies import store
+from ultraslow_cli.studies.record import Record
+
+
+def read_all(names: Sequence[str], folder: Path) -> list[Record]:
+    """With no names: all directly in the folder or, if there are none, in its subfolders."""
+    try:
+        paths = [path for name in names for path in _find(name, folder)]
+        paths = paths or _in_order(folder.glob("*.json")) or _in_order(folder.glob("*/*.json"))
+    except OSError as error:
+        raise InputError(f"{error.filename}: cannot be read: {error.strerror}") from None
+    if not paths:
+        raise InputError(
+            f"{folder}: holds no results; compute one with `ultraslow run`, or give --results"
+        )
+    return list(map(store.read, paths))
+
+
+def _find(name: str, folder: Path) -> list[Path]:
+    path = Path(name)
+    is_config = path.suffix.lower() in (".yaml", ".yml")
+    own = path if path.suffix.lower() == ".json" else store.result_path(folder, name)
+    files = [store.result_path(folder, path.stem)] if is_config else [own, folder / name, path]
+    for file in files:
+        if file.exists() and not file.is_dir():
+            return [file]
+    for candidate in (path, folder / name):
+        if found := _in_order(candidate.glob("*.json")):
+            return found
+    # `run paper` and `run paper/table4` save under the stems of their configs.
+    stems = [config.stem for key, config in bundled().items() if name in (key, key.split("/")[0])]
+    files = [store.result_path(folder, stem) for stem in stems]
+    if found := [file for file in files if file.exists()] or _in_order(
+        f for f in folder.glob("*/*.json") if f.stem == name
+    ):
+        return found
+    near = nearest(name, (file.stem for file in folder.glob("*.json")))
+    mend = (
+        f"did you mean `{near}`?" if near else "compute it with `ultraslow run`, or give --results"
+    )
+    raise InputError(f"{name}: no such result in {folder}; {mend}")
+
+
+def _in_order(paths: Iterable[Path]) -> list[Path]:
+    """N=8 before N=16."""
+    return sorted(
+        paths, key=lambda path: re.sub(r"(?<![.\d])\d+", lambda n: n[0].zfill(12), str(path))
+    )

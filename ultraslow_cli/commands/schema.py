@@ -1,0 +1,15 @@
+"""`ultraslow schema`."""
+
+import json
+
+import click
+
+from ultraslow_cli.commands.terminal import out
+
+
+@click.command(epilog="Example: ultraslow schema > config.schema.json")
+def schema() -> None:
+    """Print the config's JSON Schema, for editors."""
+    from ultraslow_cli.config.schema import json_schema
+
+    out(json.dumps(json_schema(), indent=1) + "\n")

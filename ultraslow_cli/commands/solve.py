@@ -1,0 +1,70 @@
+"""`ultraslow solve`."""
+
+from pathlib import Path
+
+import click
+
+from ultraslow_cli.commands import options
+from ultraslow_cli.commands.output import tell_notes
+from ultraslow_cli.errors import InputError
+
+
+@click.command(epilog="Example: ultraslow solve study.yaml --at 1.5,2 -o u.npz --plot u.pdf")
+@click.argument("config", type=options.NAME_OR_PATH)
+@click.option(
+    "--output", "-o", type=options.PATH, metavar="FILE", help="A .npz or .csv file for the values."
+)
+@click.option(
+    "--at", metavar="T1,T2", help="Keep the levels nearest these times (default: the last)."
+)
+@click.option("--plot", type=options.PATH, metavar="FILE", help="Draw it, as .png, .pdf or .svg.")
+@options.overrides
+@options.plugins
+@options.quiet
+def solve(
+    config: str,
+    output: Path | None,
+    at: str | None,
+    plot: Path | None,
+    overrides: tuple[str, ...],
+    plugins: tuple[Path, ...],
+    quiet: bool,
+) -> None:
+    """Solve once on the finest grids, and save or draw the solution.
+
+    Where the config lists several schemes, alphas or betas, the first of each is taken.
+    """
+    from ultraslow_cli import api
+    from ultraslow_cli.commands.progress import Progress
+    from ultraslow_cli.reports import solution_files
+
+    if output is None and plot is None:
+        raise InputError("give -o FILE for the values, --plot FILE for a picture, or both")
+    if output:
+        solution_files.check_ending(output)
+    if plot:
+        from ultraslow_cli.reports import figures, solution_plots
+
+        figures.check_ending(plot)
+    times = None if at is None else _times(at)
+    study = options.load_one(config, overrides, plugins)
+    first = (
+        f"warning: solving only the first case ({study.series[0][-1].solve}); --set chooses another"
+    )
+    tell_notes(study.name, [*study.notes, *[first] * (len(study.series) > 1)], quiet=quiet)
+    with Progress(quiet) as progress:
+        progress.started(1, 0)
+        solution = api.solve(study, at=times, progress=progress.advanced)
+    if output:
+        solution_files.save_solution(solution, output)
+    if plot:
+        solution_plots.plot_solution(solution, study.config.get("title", ""), plot)
+
+
+def _times(text: str) -> list[float]:
+    from ultraslow_cli.config.values import number
+
+    try:
+        return [number(time) for time in text.split(",")]
+    except InputError as error:
+        raise InputError(f"--at: {error}") from None

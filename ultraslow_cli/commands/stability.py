@@ -1,0 +1,45 @@
+"""`ultraslow stability`."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from ultraslow_cli.commands import options
+from ultraslow_cli.commands.terminal import Exit, out, spell
+from ultraslow_cli.reports.text import columns
+
+
+@click.command(epilog="Example: ultraslow stability paper/table8 --set alpha=0.6")
+@click.argument("config", type=options.NAME_OR_PATH)
+@options.overrides
+@options.plugins
+def stability(config: str, overrides: tuple[str, ...], plugins: tuple[Path, ...]) -> None:
+    """Check the paper's lemmas and theorems on a config's grids.
+
+    A margin is the smallest relative gap of an inequality, negative where it fails. Exits 3 if
+    one that applies fails.
+    """
+    from ultraslow_cli.studies import stability as analysis
+
+    study = options.load_one(config, overrides, plugins)
+    checks = analysis.checks(study)
+    rows = [
+        [
+            c.source,
+            c.claim,
+            c.case,
+            c.verdict,
+            "-" if c.margin is None else f"{c.margin:.2g}",
+            c.remark,
+        ]
+        for c in checks
+    ]
+    out(columns(["Source", "Claim", "Case", "Verdict", "Margin", "Remark"], rows, spell))
+    rows = [
+        [t.scheme, str(t.steps), "none from 0.01 to 0.99" if t.alpha is None else f"{t.alpha:.4f}"]
+        for t in analysis.thresholds(study)
+    ]
+    out("\n" + columns(["Scheme", "N", "α at which the weights stop being monotone"], rows, spell))
+    if any(check.verdict == "fails" for check in checks):
+        sys.exit(Exit.DISAGREEMENT)

@@ -1,0 +1,27 @@
+"""`ultraslow table`."""
+
+from pathlib import Path
+
+import click
+
+from ultraslow_cli.commands import options, saved
+from ultraslow_cli.commands.output import Output, table_options, tell_notes
+from ultraslow_cli.reports.notes import notes_of
+
+
+@click.command(epilog="Example: ultraslow table study --latex --standalone -o study.tex")
+@click.argument("names", nargs=-1, type=options.NAME_OR_PATH, metavar="[RESULT...]")
+@table_options
+@options.results
+@options.quiet
+def table(names: tuple[str, ...], output: Output, results: Path, quiet: bool) -> None:
+    """Print saved results, without computing.
+
+    A RESULT is a name, a file or a folder. With none: all directly in the results folder or,
+    if there are none, those in its subfolders.
+    """
+    records = saved.read_all(names, results)
+    output.write(records)
+    for record in records:
+        failures = [f"warning: a solve failed: {why}" for why in dict.fromkeys(record.failures)]
+        tell_notes(record.name, notes_of(record) + failures, quiet=quiet)

@@ -1,0 +1,66 @@
+"""Printing that survives narrow encodings and closed pipes."""
+
+import os
+import sys
+import unicodedata
+from contextlib import suppress
+from enum import IntEnum
+from typing import TextIO
+
+from ultraslow_cli.errors import InputError
+
+_ASCII = {"≤": "<=", "≥": ">=", "≈": "~", "×": "x", "−": "-", "–": "-", "—": "-"}
+
+
+class Exit(IntEnum):
+    SOLVE_FAILED = 1
+    BAD_INPUT = 2
+    DISAGREEMENT = 3
+    INTERRUPTED = 130
+
+
+def spell(text: str, stream: TextIO | None = None) -> str:
+    """The text with what the stream cannot encode spelled out: α as alpha."""
+    encoding = (stream or sys.stdout).encoding or "ascii"
+
+    def character(char: str) -> str:
+        with suppress(UnicodeError):
+            char.encode(encoding)
+            return char
+        name = unicodedata.name(char, "")
+        if name.startswith("GREEK"):
+            return name.split()[-1].lower()
+        return (
+            _ASCII.get(char)
+            or unicodedata.normalize("NFKD", char).encode("ascii", "ignore").decode()
+            or "?"
+        )
+
+    return text if text.isascii() else "".join(map(character, text))
+
+
+def out(text: str) -> None:
+    """Writes to standard output. If its reader has gone, the command goes on in silence."""
+    try:
+        _write(sys.stdout, text)
+    except BrokenPipeError:
+        pass
+    except OSError as error:
+        raise InputError(f"standard output cannot be written: {error.strerror}") from None
+
+
+def tell(line: str) -> None:
+    """Writes a line to standard error."""
+    with suppress(OSError):
+        _write(sys.stderr, line + "\n")
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    if stream is None:
+        return
+    try:
+        stream.write(spell(text, stream))
+        stream.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # or Python complains at exit
+        raise

@@ -1,0 +1,159 @@
+"""Checks of a problem's formulas against its grids and against each other."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from ultraslow_cli.arrays import Array
+from ultraslow_cli.config.faults import Faults
+from ultraslow_cli.errors import InputError, SolveError
+from ultraslow_cli.problems.expression import Node, first_not_finite, sample
+from ultraslow_cli.problems.fields import Sampler
+from ultraslow_cli.problems.parser import FormulaError
+from ultraslow_cli.problems.problem import Formula, Problem
+from ultraslow_cli.problems.quadrature import relative_gap
+from ultraslow_cli.spatial.grid import AXES, Grid
+from ultraslow_cli.studies.study import Study
+from ultraslow_cli.temporal.mesh import Mesh
+
+_MOST_POINTS = 2**12
+"""Finer grids are thinned for these checks; a solve checks every node again."""
+
+
+def check_formulas(study: Study, faults: Faults) -> None:
+    problem = study.problem
+    solves = [row.solve for series in study.series for row in series]
+    pairs = list(product(study.alphas, study.betas))
+    grids = list(dict.fromkeys(solve.grid for solve in solves))
+    for key, formula in (("exact", problem.exact), ("source", problem.source)):
+        if formula is None:
+            continue
+        with faults.at(f"problem.{key}"):
+            nodes = {pair: problem.bind(formula, *pair) for pair in pairs}
+            for node in dict.fromkeys(nodes.values()):
+                _finite_in_space(problem, formula, node, grids)
+                if key == "exact":
+                    _zero_on_boundary(problem, node)
+            for node, mesh, share in dict.fromkeys(
+                (
+                    nodes[s.alpha, s.beta],
+                    s.derivative.mesh,
+                    s.derivative.sigma if key == "source" else 1,
+                )
+                for s in solves
+            ):
+                _finite_in_time(problem, formula, node, mesh, share, grids[0])
+    key, formula = ("initial", problem.initial) if problem.initial else ("exact", problem.exact)
+    if formula and faults.clear(f"problem.{key}"):
+        with faults.at(f"problem.{key}"):
+            for node in dict.fromkeys(problem.initial_value(*pair) for pair in pairs):
+                for grid in grids:
+                    _require_finite(problem, formula, node, _nodes(grid) | {"s": np.zeros(1)})
+
+
+def _thinned(count: int, most: int) -> Array:
+    """Numbers from 1 to `count` with both ends, and a stride that keeps the simple fractions."""
+    stride = 2 ** max(0, (count // most).bit_length() - 1)
+    return (
+        np.concatenate([[1], np.arange(stride, count + 1, stride), [count]])
+        if stride > 1
+        else np.arange(1, count + 1)
+    )
+
+
+def _nodes(grid: Grid, most: int = _MOST_POINTS) -> dict[str, Array]:
+    each = round(most ** (1 / len(grid.shape)))
+    axes = [
+        a + (b - a) * (_thinned(n, each) / (n + 1))
+        for (a, b), n in zip(grid.domain, grid.shape, strict=True)
+    ]
+    return dict(zip(AXES, np.ix_(*axes), strict=False))
+
+
+def _finite_in_space(problem: Problem, formula: Formula, node: Node, grids: list[Grid]) -> None:
+    s = (problem.clock.span * np.array([0.0173, 0.9871])).reshape(-1, *[1] * len(problem.domain))
+    for grid in grids:
+        _require_finite(problem, formula, node, _nodes(grid) | {"s": s})
+
+
+def _finite_in_time(
+    problem: Problem, formula: Formula, node: Node, mesh: Mesh, share: float, grid: Grid
+) -> None:
+    k = _thinned(mesh.steps, _MOST_POINTS)
+    s = (mesh.nodes(k) if share == 1 else mesh.points(k, share)).reshape(
+        -1, *[1] * len(problem.domain)
+    )
+    _require_finite(problem, formula, node, _nodes(grid, 2) | {"s": s})
+
+
+def _require_finite(
+    problem: Problem, formula: Formula, node: Node, points: dict[str, Array]
+) -> None:
+    finite = np.isfinite(sample(node, points))
+    if finite.all():
+        return
+    index = np.unravel_index(finite.argmin(), finite.shape)
+    point = {
+        name: float(np.broadcast_to(values, finite.shape)[index]) for name, values in points.items()
+    }
+    span = first_not_finite(node, point).span
+    place = ", ".join(f"{name} = {value:g}" for name, value in point.items() if name != "s")
+    time = float(problem.clock.time(np.array(point["s"])))
+    raise FormulaError(
+        formula.text,
+        span if span != (0, 0) else (0, len(formula.text)),
+        f"this is not finite at {place}, t = {time:g}; change the formula, the domain or the grid",
+    )
+
+
+def _zero_on_boundary(problem: Problem, node: Node) -> None:
+    """Values are taken just inside, so that x·log(x) and sqrt(sin(πx)) pass as their limits do."""
+    points = problem.probe()
+    scale = np.nanmax(np.abs(sample(node, points)), initial=0)
+    for name, (a, b) in zip(AXES, problem.domain, strict=False):
+        for end, inward in ((a, b - a), (b, a - b)):
+            near, far = (
+                np.abs(sample(node, points | {name: end + d * inward})) for d in (1e-13, 1e-6)
+            )
+            wrong = (near > 1e-10 * scale) & (near > 0.5 * far)
+            if wrong.any():
+                raise InputError(
+                    f"is not zero on the boundary (|u| reaches {near[wrong].max():.3g} at {name} = {end:g}), "
+                    "but the equation has u = 0 outside the domain; multiply it by a factor that vanishes there"
+                )
+
+
+def contradictions(study: Study) -> Iterator[str]:
+    """Warnings where a given `initial` or `source` is not the one that `exact` implies."""
+    given = study.problem
+    if given.exact is None or not (given.source or given.initial):
+        return
+    implied = replace(given, source=None, initial=None)
+    grid = Grid(given.domain, study.sizes[-1][0]).thinned(_MOST_POINTS // 4)
+    s = given.clock.span * np.array([0.23, 0.61, 1.0])
+    gaps = {"initial": 0.0, "source": 0.0}
+    for beta in {study.betas[0], study.betas[-1]}:
+        theirs, ours = (Sampler(problem, study.stencil, beta, grid) for problem in (given, implied))
+        for alpha in {study.alphas[0], study.alphas[-1]}:
+            with suppress(SolveError):  # nothing is claimed where nothing can be derived
+                if given.initial:
+                    scale = max(
+                        np.abs(ours.exact(alpha)(s)).max(),
+                        np.abs(theirs.initial(alpha)).max(),
+                        1e-300,
+                    )
+                    gap = np.abs(theirs.initial(alpha) - ours.initial(alpha)).max() / scale
+                    gaps["initial"] = max(gaps["initial"], gap)
+                if given.source:
+                    derived = ours.source(alpha)
+                    gap = relative_gap(theirs.source(alpha)(s), derived(s))
+                    gaps["source"] = max(gaps["source"], gap if gap > 30 * derived.accuracy else 0)
+    for key, gap in gaps.items():
+        if gap > 1e-7:
+            yield (
+                f"warning: `problem.{key}` contradicts `problem.exact` (relative difference "
+                f"{min(gap, 1):.1e}); mend it, or remove it to have it derived"
+            )

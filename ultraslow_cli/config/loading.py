@@ -1,0 +1,81 @@
+"""The way in: a file, a stream or a mapping, with overrides, to a study."""
+
+import hashlib
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from ultraslow_cli.config.building import build
+from ultraslow_cli.config.document import MAX_BYTES, Entry, from_python, parse_yaml
+from ultraslow_cli.config.faults import Faults
+from ultraslow_cli.config.reading import read
+from ultraslow_cli.config.text import plain_spaces, read_text
+from ultraslow_cli.errors import InputError
+from ultraslow_cli.studies.methods import Plugin
+from ultraslow_cli.studies.study import Study
+
+_LONGEST_NAME = 200
+"""In bytes: file systems allow 255, and endings are added."""
+
+
+def load_study(
+    source: Path | BinaryIO | Mapping[str, Any],
+    overrides: Sequence[str] = (),
+    name: str | None = None,
+    plugins: Iterable[Plugin] = (),
+) -> Study:
+    folder, notes = Path(), list[str]()
+    if isinstance(source, Mapping):
+        label, stem, root = "config", "study", from_python(source, "config")
+    else:
+        label, stem = (
+            (str(source), source.stem) if isinstance(source, Path) else ("<stdin>", "stdin")
+        )
+        folder = source.parent if isinstance(source, Path) else folder
+        text, notes = read_text(source, label, MAX_BYTES)
+        root = parse_yaml(text, label)
+    name = _checked(name) if name is not None else _joined(stem, overrides)
+    faults = Faults(label)
+    config, named = read(root, [_override(text, label) for text in overrides], faults)
+    study = build(config, named, name, folder, tuple(dict.fromkeys(plugins)), faults)
+    return replace(study, notes=(*notes, *study.notes)) if notes else study
+
+
+def _override(text: str, label: str) -> tuple[str, Entry]:
+    key, equals, value = plain_spaces(text).partition("=")
+    if not (key.strip() and equals and value.strip()):
+        raise InputError(
+            f"--set {text}: expected KEY=VALUE, as in grids.N=64; the value null removes a key"
+        )
+    where = f"{label}: --set"
+    if key.strip().lower() == "title":  # as YAML, a title would end at its first `#`
+        return "title", Entry(
+            where, value[1:-1] if re.fullmatch(r"""(["']).*\1""", value) else value
+        )
+    return key.strip(), parse_yaml(value, where, numbered=False)
+
+
+def _checked(name: str) -> str:
+    if not name.strip(". ") or re.search(r"[/\\:\x00-\x1f]", name) or _length(name) > _LONGEST_NAME:
+        raise InputError(
+            f"the name {name[:80]!r} cannot name a result: it must be a plain file name of at most "
+            f"{_LONGEST_NAME} bytes, without / \\ or :; --results chooses the folder"
+        )
+    return name
+
+
+def _joined(stem: str, overrides: Sequence[str]) -> str:
+    """The stem and the overrides, with a hash where making them a file name loses anything."""
+    name = "_".join([stem, *overrides])
+    safe = "_".join([stem, *(re.sub(r"[^\w.=+-]+", "-", text).strip("-") for text in overrides)])
+    if safe == name and _length(name) <= _LONGEST_NAME:
+        return name
+    while _length(safe) > _LONGEST_NAME - 9:
+        safe = safe[: min(len(safe) - 1, _LONGEST_NAME)]
+    return f"{safe}_{hashlib.sha256(name.encode(errors='backslashreplace')).hexdigest()[:8]}"
+
+
+def _length(name: str) -> int:
+    return len(name.encode(errors="replace"))

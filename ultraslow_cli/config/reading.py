@@ -1,0 +1,181 @@
+"""From the raw tree to validated keys: spellings, repeats, overrides and named problems."""
+
+import re
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from ultraslow_cli.config import values
+from ultraslow_cli.config.document import Entry, from_python
+from ultraslow_cli.config.examples import PROBLEMS, NamedProblem
+from ultraslow_cli.config.faults import Faults
+from ultraslow_cli.config.schema import REQUIRED, Config
+from ultraslow_cli.errors import InputError
+from ultraslow_cli.names import lookup, nearest, suggestion
+
+_SECTIONS: dict[str, type[BaseModel]] = {
+    name: field.annotation
+    for name, field in Config.model_fields.items()
+    if isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel)
+}
+_KEYS = {"": list(Config.model_fields)} | {
+    name: list(m.model_fields) for name, m in _SECTIONS.items()
+}
+_RIVALS = {
+    "grids.h": "grids.M",
+    "grids.M": "grids.h",
+    "grids.tau": "grids.N",
+    "grids.N": "grids.tau",
+}
+_REAL_LISTS = ("alpha", "beta", "grids.h", "grids.tau", "problem.domain", "problem.time")
+
+
+def read(
+    root: Entry, overrides: list[tuple[str, Entry]], faults: Faults
+) -> tuple[Config, NamedProblem | None]:
+    """The config, with faulty keys at their defaults, and the named problem if it is unchanged."""
+    if root.pairs is None:
+        empty = root.text is None and root.items is None
+        what = "is empty" if empty else "is not a mapping of `key: value` lines"
+        raise InputError(
+            f"{faults.places['']}: {what}; `ultraslow init` writes a config to start from"
+        )
+    entries = _flatten(root, "", faults)
+    changes = _overridden(entries, overrides, faults)
+    named = _expand_problem(entries, changes, faults)
+    entries = {key: entry for key, entry in (entries | changes).items() if not _is_empty(entry)}
+    for key, example in REQUIRED.items():
+        if faults.clear(key) and not any(given.split(".")[0] == key for given in entries):
+            faults.add(key, f"is missing; add a line such as `{example}`")
+    try:
+        return Config.model_validate(_nested(entries)), named
+    except ValidationError as error:
+        for fault in error.errors():
+            key = ".".join(map(str, fault["loc"]))
+            faults.add(key, _decimal_commas(key, entries.pop(key)) or str(fault["ctx"]["error"]))
+    return Config.model_validate(_nested(entries)), named
+
+
+def _is_empty(entry: Entry) -> bool:
+    return entry.text is None and entry.items is None and entry.pairs is None
+
+
+def _flatten(mapping: Entry, section: str, faults: Faults) -> dict[str, Entry]:
+    """Entries by dotted key, in the schema's spelling."""
+    entries: dict[str, Entry] = {}
+    seen: dict[str, str] = {}
+    own = mapping.pairs or []
+    for position, (written, value) in enumerate(own + mapping.merged):
+        if not section and value.aliased and nearest(written.text or "", _KEYS[""]) is None:
+            continue  # a key that only holds an anchor for use below
+        if (key := _known(written, section, faults)) is None:
+            continue
+        if key in seen:
+            if position < len(own):
+                faults.add(key, f"is given twice (first at {seen[key]}); remove one", written.where)
+            continue
+        seen[key] = faults.places[key] = written.where
+        entries |= _entries(key, value, faults)
+    return entries
+
+
+def _entries(key: str, value: Entry, faults: Faults) -> dict[str, Entry]:
+    if key not in _SECTIONS or (key == "problem" and value.text is not None):
+        return {key: value}
+    if value.pairs is None and not _is_empty(value):
+        faults.add(key, f"takes keys of its own, indented below it: {', '.join(_KEYS[key])}")
+    return _flatten(value, key, faults)
+
+
+def _known(written: Entry, section: str, faults: Faults) -> str | None:
+    name, prefix = written.text or "", f"{section}." if section else ""
+    if key := lookup(name, _KEYS[section]):
+        return prefix + key
+    mend = suggestion(name, _KEYS[section])
+    for home, keys in _KEYS.items():
+        if lookup(name.rpartition(".")[2], keys):
+            mend = f"it belongs indented under `{home}:`" if home else "it belongs at the top level"
+    if ":" in name:
+        mend = "put a space after the colon"
+    faults.add(prefix + name[:60], f"unknown key; {mend}", written.where)
+    return None
+
+
+def _overridden(
+    entries: dict[str, Entry], overrides: list[tuple[str, Entry]], faults: Faults
+) -> dict[str, Entry]:
+    """The overrides by dotted key; what they displace leaves `entries`."""
+    changes: dict[str, Entry] = {}
+    for dotted, value in overrides:
+        head, dot, tail = dotted.partition(".")
+        section = lookup(head, _SECTIONS) if dot else None
+        if key := _known(Entry(value.where, tail if section else dotted), section or "", faults):
+            for found in (entries, changes):
+                for old in [
+                    old for old in found if old == _RIVALS.get(key) or old.startswith(f"{key}.")
+                ]:
+                    del found[old]
+            entries.pop(key, None)
+            faults.places[key] = value.where
+            changes |= _entries(key, value, faults)
+            if key == "problem" and value.pairs is not None:
+                entries["problem.derivative"] = Entry(value.where)  # so that no example fills in
+    return changes
+
+
+def _expand_problem(
+    entries: dict[str, Entry], changes: dict[str, Entry], faults: Faults
+) -> NamedProblem | None:
+    """Puts a named or default problem's keys in `entries`, where overrides can change them."""
+    name = changes.pop("problem", None) or entries.pop("problem", None)
+    if name is None and any(key.startswith("problem.") for key in entries):
+        return None
+    try:
+        dimension = values.count(1, 3)((entries | changes).get("dimension", Entry("")).text)
+    except InputError:
+        dimension = None  # reported with the other values
+    with faults.at("problem"):
+        if name is not None:
+            named = PROBLEMS[values.choice(*PROBLEMS)(name.text)]
+            if dimension not in (None, named.dimension):
+                raise InputError(
+                    f"{name.text} is {named.dimension}D; set `dimension: {named.dimension}`"
+                )
+        elif fitting := [named for named in PROBLEMS.values() if named.dimension == dimension]:
+            named = fitting[0]
+        elif dimension is None or any(key.startswith("problem.") for key in changes):
+            return None
+        else:
+            raise InputError(
+                "is missing, and the paper has no 3D example; add `problem: {exact: ...}`"
+            )
+        entries |= {f"problem.{key}": from_python(value, "") for key, value in named.keys.items()}
+        return None if any(key.startswith("problem.") for key in changes) else named
+    return None
+
+
+def _nested(entries: dict[str, Entry]) -> dict[str, Any]:
+    tree: dict[str, Any] = {}
+    for key, entry in entries.items():
+        section, _, name = key.rpartition(".")
+        (tree.setdefault(section, {}) if section else tree)[name] = _raw(entry)
+    return tree
+
+
+def _raw(entry: Entry, depth: int = 0) -> Any:
+    if entry.items is not None and depth < 2:
+        return [_raw(item, depth + 1) for item in entry.items]
+    return entry.text
+
+
+def _decimal_commas(key: str, entry: Entry) -> str | None:
+    """The mend for a faulty list such as [0,3, 0,6], if points in place of commas mend it."""
+    mended = re.sub(r"(?<![\d./^])(\d+),(\d+)(?![\d./^])", r"\1.\2", entry.source)
+    if key not in _REAL_LISTS or mended == entry.source:
+        return None
+    items = re.split(r"\s*[,;]\s*", mended.strip("[] "))
+    try:
+        Config.model_validate(_nested({key: from_python(items, "")}))
+    except ValidationError:
+        return None
+    return f"{entry.source} seems to use decimal commas; write [{', '.join(items)}]"

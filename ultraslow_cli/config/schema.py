@@ -1,0 +1,149 @@
+"""The keys of a config. What takes several keys to judge is checked when the study is built."""
+
+import math
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import BaseModel, ConfigDict, Field, GetCoreSchemaHandler, GetJsonSchemaHandler
+from pydantic_core import CoreSchema, core_schema
+
+from ultraslow_cli.config import values
+from ultraslow_cli.config.examples import PROBLEMS
+from ultraslow_cli.studies.record import Parameter
+
+REQUIRED = {
+    "dimension": "dimension: 1",
+    "scheme": "scheme: l2-1sigma",
+    "alpha": "alpha: 0.5",
+    "beta": "beta: 1.5",
+    "grids": "grids: {h: [1/8, 1/16, 1/32], tau: 0.001}",
+}
+_NUMBER = {"type": ["number", "string"]}
+_PAIR = {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}
+
+
+class _Read:
+    """How a key's raw text is read, and how editors are told about it."""
+
+    def __init__(self, read: Callable[[Any], Any], shape: dict[str, Any]) -> None:
+        self.read, self.shape = read, shape
+
+    def __get_pydantic_core_schema__(self, _: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.read)
+
+    def __get_pydantic_json_schema__(self, _: CoreSchema, handler: GetJsonSchemaHandler) -> Any:
+        return dict(self.shape)
+
+    def or_list(self) -> "_Read":
+        shape = {"anyOf": [self.shape, {"type": "array", "items": self.shape, "minItems": 1}]}
+        return _Read(values.several(self.read), shape)
+
+
+def _choice(*names: str) -> _Read:
+    return _Read(values.choice(*names), {"enum": list(names)})
+
+
+def _key(description: str, default: Any = None) -> Any:
+    return Field(default, description=description)
+
+
+_TEXT = _Read(values.text, {"type": "string"})
+_FORMULA = _Read(values.text, _NUMBER)
+_POSITIVE = _Read(values.within(0, math.inf, "positive"), _NUMBER)
+_PARAMETER = _choice(*get_args(Parameter))
+
+
+class _Keys(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+class ProblemKeys(_Keys):
+    domain: Annotated[
+        list[tuple[float, float]],
+        _Read(values.box, {"anyOf": [_PAIR, {"type": "array", "items": _PAIR}]}),
+    ] = _key("[a, b] for every axis, or one pair an axis.", [(0.0, 1.0)])
+    time: Annotated[tuple[float, float] | None, _Read(values.interval, _PAIR)] = _key(
+        "[t0, T]; by default [1, 2], or [0, 1] for Caputo."
+    )
+    derivative: Annotated[str, _choice("caputo-hadamard", "caputo")] = _key(
+        "The derivative in time.", "caputo-hadamard"
+    )
+    diffusivity: Annotated[float, _POSITIVE] = _key("The factor of the operator in space.", 1.0)
+    exact: Annotated[str | None, _FORMULA] = _key("The solution, from which the rest is derived.")
+    source: Annotated[str | None, _FORMULA] = _key("The right-hand side f.")
+    initial: Annotated[str | None, _FORMULA] = _key("The value at t0.")
+    source_h: Annotated[float | None, _POSITIVE] = _key("Derive the source on a grid this fine.")
+
+
+class GridKeys(_Keys):
+    h: Annotated[list[float] | None, _POSITIVE.or_list()] = _key("The step in space.")
+    M: Annotated[list[int] | None, _Read(values.count(2), _NUMBER).or_list()] = _key(
+        "The number of cells along the first axis."
+    )
+    tau: Annotated[list[float] | None, _POSITIVE.or_list()] = _key("The step of the uniform mesh.")
+    N: Annotated[list[int] | None, _Read(values.count(1), _NUMBER).or_list()] = _key(
+        "The number of time steps."
+    )
+    mesh: Annotated[str, _choice("uniform", "log", "graded")] = _key("The time mesh.", "uniform")
+    grading: Annotated[str | None, _FORMULA] = _key("A number, or a formula in alpha.")
+
+
+class ErrorKeys(_Keys):
+    against: Annotated[Literal["exact", "refined"] | None, _choice("exact", "refined")] = _key(
+        "The exact solution where there is one, else the grid before."
+    )
+    norm: Annotated[Literal["l2", "max"], _choice("l2", "max")] = _key("The norm in space.", "l2")
+    at: Annotated[Literal["final", "max"], _choice("final", "max")] = _key(
+        "The final time, or the largest error over all levels.", "final"
+    )
+    relative: Annotated[bool, _Read(values.flag, {"type": "boolean"})] = _key(
+        "Divide by the norm of the solution.", False
+    )
+
+
+class TableKeys(_Keys):
+    rows: Annotated[Parameter | None, _PARAMETER] = _key("What the row groups vary.")
+    columns: Annotated[Parameter | None, _PARAMETER] = _key("What the columns vary.")
+
+
+class Config(_Keys):
+    """A convergence study for ultraslow."""
+
+    title: Annotated[str | None, _TEXT] = _key("The caption; by default made from the study.")
+    dimension: Annotated[int, _Read(values.count(1, 3), {"enum": [1, 2, 3]})] = _key("Of space.", 0)
+    scheme: Annotated[list[str], _TEXT.or_list()] = _key("l2-1sigma, l1-2, l1 or a plug-in's.", [])
+    alpha: Annotated[
+        list[float], _Read(values.within(0, 1, "between 0 and 1, both excluded"), _NUMBER).or_list()
+    ] = _key("The order in time, 0 < α < 1.", [])
+    beta: Annotated[
+        list[float],
+        _Read(values.within(0, math.nextafter(2, 3), "above 0 and at most 2"), _NUMBER).or_list(),
+    ] = _key("The order in space, 0 < β ≤ 2.", [])
+    space: Annotated[str | None, _TEXT] = _key("wsgd (the default in 1D), centered or a plug-in's.")
+    problem: ProblemKeys = _key(
+        "A bundled problem's name, or one's own.", ProblemKeys.model_construct()
+    )
+    grids: GridKeys = _key("A list is what gets refined.", GridKeys.model_construct())
+    error: ErrorKeys = _key("How errors are measured.", ErrorKeys.model_construct())
+    first_step: Annotated[str, _choice("l1", "published")] = _key("The first step of L1-2.", "l1")
+    expect: Annotated[str | None, _FORMULA] = _key("The expected order, in alpha and beta.")
+    reference: Annotated[str | None, _TEXT] = _key("A CSV of errors, relative to the config.")
+    table: TableKeys = _key("The layout of the table.", TableKeys.model_construct())
+    engine: Annotated[str, _choice("auto", "reduced", "stepping")] = _key("How to solve.", "auto")
+    history: Annotated[str, _choice("auto", "direct", "fast")] = _key(
+        "How to sum the past.", "auto"
+    )
+
+
+def json_schema() -> dict[str, Any]:
+    """The schema for editors. It knows the plain spellings only."""
+    schema = Config.model_json_schema()
+    for section in (schema, *schema["$defs"].values()):
+        for key in section["properties"].values():
+            key.pop("title", None)
+            if "$ref" in key or key.get("default") in (None, [], 0):
+                key.pop("default", None)
+    problem = schema["properties"]["problem"]
+    problem["anyOf"] = [{"enum": list(PROBLEMS)}, {"$ref": problem.pop("$ref")}]
+    draft = "https://json-schema.org/draft/2020-12/schema"
+    return {"$schema": draft, **schema, "title": "ultraslow config", "required": list(REQUIRED)}

@@ -1,0 +1,1 @@
+"""Formulas, problems and derived sources."""

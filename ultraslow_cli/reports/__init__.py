@@ -1,0 +1,1 @@
+"""One table model, and its text, LaTeX, CSV and plot views."""

@@ -1,0 +1,36 @@
+"""Several results in one of the output formats."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ultraslow_cli.reports import latex, sheets, text
+from ultraslow_cli.reports.model import tables
+from ultraslow_cli.studies import store
+from ultraslow_cli.studies.record import Record
+
+ENDINGS = {".txt": "text", ".tex": "latex", ".csv": "csv", ".md": "markdown", ".json": "json"}
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str = "text"
+    standalone: bool = False
+    wide: bool = False
+    orders: bool = False
+
+    def render(self, records: Sequence[Record], spell: text.Spell = str) -> str:
+        if self.name == "json":
+            documents = list(map(store.document, records))
+            return store.dumps(documents[0] if len(documents) == 1 else documents)
+        if self.name == "csv" and not self.wide:
+            return sheets.as_csv(records)
+        found = [table for record in records for table in tables(record)]
+        if self.name == "csv":
+            return "\n".join(map(sheets.as_wide_csv, found))
+        if self.name == "latex" and self.standalone:
+            return latex.as_document(found, orders=self.orders)
+        if self.name == "latex":
+            return "\n".join(latex.as_latex(table, orders=self.orders) for table in found)
+        if self.name == "markdown":
+            return "\n".join(text.as_markdown(table, orders=self.orders) for table in found)
+        return "\n\n".join(text.as_text(table, spell) for table in found)

@@ -1,0 +1,131 @@
+"""A record arranged like the paper's tables: row groups, and an error and order a column."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from ultraslow_cli.names import step_text
+from ultraslow_cli.studies.record import Parameter, Record, RowRecord, SeriesRecord, StepKey
+
+SYMBOLS = {"alpha": "α", "beta": "β", "scheme": "Scheme", "h": "h", "tau": "τ", "M": "M", "N": "N"}
+MISSING = "-"
+
+
+@dataclass(frozen=True)
+class Table:
+    record: Record
+    title: str
+    label: str
+    groups: list[list[SeriesRecord]]
+    """A list for each row group, with a series for each column."""
+
+    @property
+    def stub_heads(self) -> list[str]:
+        layout = self.record.layout
+        return [SYMBOLS[key] for key in (layout.rows, *layout.steps)]
+
+    @property
+    def column_heads(self) -> list[str]:
+        return [naming(series, self.record.layout.columns) for series in self.groups[0]]
+
+    @property
+    def error_head(self) -> str:
+        measure, steps = self.record.measure, self.record.layout.steps
+        if measure.against == "exact":
+            return "Rel. error" if measure.relative else "Error"
+        head = "E(h,τ)" if len(steps) > 1 else "E(h)" if steps[0] in ("h", "M") else "F(τ)"
+        return f"Rel. {head}" if measure.relative else head
+
+    def group_head(self, group: list[SeriesRecord]) -> str:
+        return value_text(group[0], self.record.layout.rows)
+
+    def steps(self) -> list[tuple[str, ...]]:
+        """The refined steps of each row."""
+        rows = self.groups[0][0].rows
+        return list(zip(*(_step_texts(rows, key) for key in self.record.layout.steps), strict=True))
+
+    def body(self, group: list[SeriesRecord]) -> list[list[str]]:
+        """The errors and orders of each row."""
+        return [
+            [text for row in rows for text in (_cell(row), order_text(row.order))]
+            for rows in zip(*(series.rows for series in group), strict=True)
+        ]
+
+
+def tables(record: Record) -> list[Table]:
+    """A table for each value of the parameter that is neither in the rows nor the columns."""
+    layout = record.layout
+    third = other_parameter(record)
+    sheets: dict[object, dict[object, list[SeriesRecord]]] = {}
+    for series in record.series:
+        sheet = sheets.setdefault(getattr(series, third), {})
+        sheet.setdefault(getattr(series, layout.rows), []).append(series)
+    found = []
+    for number, sheet in enumerate(sheets.values(), 1):
+        groups, title = list(sheet.values()), one_line(record.title)
+        if len(sheets) > 1 or third != "scheme":
+            title += f" ({naming(groups[0][0], third)})"
+        label = re.sub(r"[^A-Za-z0-9.]", "-", record.name) + (
+            f"-{number}" if len(sheets) > 1 else ""
+        )
+        found.append(Table(record, title, f"tab:{label}", groups))
+    return found
+
+
+def other_parameter(record: Record) -> Parameter:
+    names: list[Parameter] = ["scheme", "alpha", "beta"]
+    return next(name for name in names if name not in (record.layout.rows, record.layout.columns))
+
+
+def one_line(text: str) -> str:
+    return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text).split())
+
+
+def value_text(series: SeriesRecord, parameter: Parameter) -> str:
+    return one_line(series.label) if parameter == "scheme" else f"{getattr(series, parameter):.10g}"
+
+
+def naming(series: SeriesRecord, parameter: Parameter) -> str:
+    text = value_text(series, parameter)
+    return text if parameter == "scheme" else f"{SYMBOLS[parameter]} = {text}"
+
+
+def case(record: Record, series: SeriesRecord) -> str:
+    """Tells the series from the others of its record."""
+    several = len({other.scheme for other in record.series}) > 1
+    names: list[Parameter] = ["scheme", "alpha", "beta"]
+    return ", ".join(naming(series, name) for name in names[not several :])
+
+
+def error_text(error: float | None) -> str:
+    """5.18e-5."""
+    if not error:
+        return MISSING if error is None else "0"
+    mantissa, exponent = f"{error:.2e}".split("e")
+    return f"{mantissa}e{int(exponent)}"
+
+
+def order_text(order: float | None) -> str:
+    return MISSING if order is None else f"{order:z.2f}"
+
+
+def _cell(row: RowRecord) -> str:
+    return "failed" if row.outcome.failure else error_text(row.outcome.error)
+
+
+def _step_texts(rows: tuple[RowRecord, ...], key: StepKey) -> list[str]:
+    """In one style for the column: 1/2^3, 1/12 or 0.05."""
+    steps = [getattr(row, key) for row in rows]
+    if key in ("M", "N"):
+        return list(map(str, steps))
+    inverses = [
+        round(1 / step)
+        for step in steps
+        if step <= 1 and math.isclose(1 / step, round(1 / step), rel_tol=1e-12)
+    ]
+    if len(inverses) == len(steps) and all(n.bit_count() == 1 for n in inverses):
+        return [{1: "1", 2: "1/2"}.get(n, f"1/2^{n.bit_length() - 1}") for n in inverses]
+    texts = list(map(step_text, steps))
+    if len(inverses) == len(steps) and any("/" in text for text in texts):
+        return [f"1/{n}" if n > 1 else "1" for n in inverses]
+    return texts

@@ -1,0 +1,92 @@
+"""What the reader of a result should be told besides its tables."""
+
+from collections.abc import Iterator
+
+from ultraslow_cli.reports.model import case, error_text, order_text
+from ultraslow_cli.reports.text import Spell, columns
+from ultraslow_cli.studies.comparison import Cell, Comparison
+from ultraslow_cli.studies.record import Record, SeriesRecord
+from ultraslow_cli.studies.verdict import miss
+
+_SERIES_SHOWN = 3
+_VERDICTS = {"agrees": "agrees", "misprint": "likely exponent misprint", "differs": "DIFFERS"}
+
+
+def notes_of(record: Record) -> list[str]:
+    """The study's own notes, then one note for each cause of an unexpected order."""
+    by_message: dict[str, list[str]] = {}
+    for series in record.series:
+        if series.diagnosis:
+            lines = by_message.setdefault(series.diagnosis.message, [])
+            lines.append(_evidence(record, series, series.diagnosis.evidence))
+    notes = list(record.notes)
+    for message, lines in by_message.items():
+        rest = len(lines) - _SERIES_SHOWN
+        shown = lines if rest <= 1 else [*lines[:_SERIES_SHOWN], f"and {rest} more series"]
+        notes.append("\n    ".join([message, *shown]))
+    return notes
+
+
+def _evidence(record: Record, series: SeriesRecord, evidence: str) -> str:
+    order, expected = series.rows[-1].order, order_text(series.expected_order)
+    found = "no order" if order is None else f"order {order_text(order)} for {expected}"
+    return f"{case(record, series)}: {found}" + (f"; {evidence}" if evidence else "")
+
+
+def misses(record: Record, tolerance: float) -> list[str]:
+    """The series that fail the order check."""
+    return [f"{case(record, s)}: {why}" for s in record.series if (why := miss(s, tolerance))]
+
+
+def agreement(record: Record, comparison: Comparison) -> str:
+    return "\n    ".join(_agreement(record, comparison))
+
+
+def _agreement(record: Record, comparison: Comparison) -> Iterator[str]:
+    cells, misprints = comparison.cells, comparison.having("misprint")
+    if not cells:
+        yield "no reference value matches the study's scheme, α, β and grids"
+        return
+    summary = f"{len(comparison.having('agrees'))} of {len(cells)} errors agree with the reference within 1%"
+    counts = {
+        "differing": len(comparison.having("differs")),
+        "likely exponent misprints": len(misprints),
+        "printed orders that differ": sum(cell.order_agrees is False for cell in cells),
+        "reference values not computed": comparison.unmatched,
+    }
+    yield "; ".join([summary, *(f"{what}: {count}" for what, count in counts.items() if count)])
+    for cell in misprints:
+        printed, ours = error_text(cell.reference.error), error_text(cell.row.outcome.error)
+        yield f"{case(record, cell.series)}, M = {cell.row.M}, N = {cell.row.N}: {printed} printed, {ours} computed"
+
+
+def comparison_text(record: Record, comparison: Comparison, spell: Spell) -> str:
+    heads = [
+        "Scheme",
+        "α",
+        "β",
+        "M",
+        "N",
+        "Computed",
+        "Reference",
+        "Ratio",
+        "Order",
+        "Ref. order",
+        "Verdict",
+    ]
+    table = columns(heads, list(map(_compared, comparison.cells)), spell)
+    return f"{table}\n{record.name}: {agreement(record, comparison)}\n"
+
+
+def _compared(cell: Cell) -> list[str]:
+    series, row = cell.series, cell.row
+    return [
+        series.label,
+        *(f"{value:.10g}" for value in (series.alpha, series.beta, row.M, row.N)),
+        error_text(row.outcome.error),
+        error_text(cell.reference.error),
+        "-" if cell.ratio is None else f"{cell.ratio:#.4g}",
+        order_text(row.order),
+        order_text(cell.reference.order),
+        _VERDICTS[cell.verdict] + (", but the order differs" if cell.order_agrees is False else ""),
+    ]

@@ -1,0 +1,32 @@
+"""What a run would compute."""
+
+from ultraslow_cli.reports.text import Spell, columns
+from ultraslow_cli.studies import memory
+from ultraslow_cli.studies.plan import Task, engine_of, history_of
+from ultraslow_cli.studies.study import Study
+
+
+def plan_text(studies: list[Study], tasks: list[Task], spell: Spell) -> str:
+    needs = {
+        solve: need for task in tasks for need in [memory.estimate(task)] for solve in task.solves
+    }
+    rows = [
+        [
+            study.name,
+            solve.derivative.scheme.name,
+            *(
+                f"{value:.10g}"
+                for value in (solve.alpha, solve.beta, solve.grid.cells, solve.steps)
+            ),
+            str(solve.grid.size),
+            engine_of(solve),
+            history_of(solve),
+            memory.in_units(needs[solve]),
+        ]
+        for study in studies
+        for series in study.series
+        for solve in (row.solve for row in series)
+    ]
+    heads = ["Study", "Scheme", "α", "β", "M", "N", "Unknowns", "Engine", "History", "Memory"]
+    peak = memory.in_units(max(needs.values()))
+    return f"{columns(heads, rows, spell)}\n{len(rows)} solves, {len(needs)} of them distinct; about {peak} a job\n"

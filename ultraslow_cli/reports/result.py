@@ -1,0 +1,64 @@
+"""A result, as programs see it."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ultraslow_cli.reports import notes, sheets
+from ultraslow_cli.reports.formats import Format
+from ultraslow_cli.studies import store, verdict
+from ultraslow_cli.studies.record import Record
+
+
+class Result:
+    """The errors and orders of a study. `record` is internal; `json()` holds all of it."""
+
+    def __init__(self, record: Record) -> None:
+        self.record = record
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        """One dict a grid, with the CSV's columns as keys and None for what does not exist."""
+        return sheets.rows_of(self.record)
+
+    @property
+    def notes(self) -> list[str]:
+        """Warnings, and the causes of unexpected orders."""
+        return notes.notes_of(self.record)
+
+    @property
+    def failures(self) -> list[str]:
+        """Why each failed row failed."""
+        return self.record.failures
+
+    def check(self, tolerance: float = verdict.TOLERANCE) -> list[str]:
+        """The series whose finest order misses the expected one; empty if all meet it."""
+        return notes.misses(self.record, tolerance)
+
+    def text(self) -> str:
+        return Format().render([self.record])
+
+    def latex(self, *, standalone: bool = False, orders: bool = False) -> str:
+        return Format("latex", standalone=standalone, orders=orders).render([self.record])
+
+    def markdown(self, *, orders: bool = False) -> str:
+        return Format("markdown", orders=orders).render([self.record])
+
+    def csv(self, *, wide: bool = False) -> str:
+        return Format("csv", wide=wide).render([self.record])
+
+    def json(self) -> str:
+        return Format("json").render([self.record])
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Writes the result file, atomically."""
+        store.save(self.record, Path(path))
+
+    def plot(self, path: str | PathLike[str], *, cost: bool = False) -> None:
+        """Draws the errors against the step, or the cost, as PNG, PDF or SVG."""
+        from ultraslow_cli.reports.error_plots import plot_errors
+
+        plot_errors([self.record], Path(path), cost=cost)
+
+    def __str__(self) -> str:
+        return self.text()

@@ -1,0 +1,34 @@
+"""A solution as a file of numbers."""
+
+from dataclasses import fields
+from pathlib import Path
+
+import numpy as np
+
+from ultraslow_cli.errors import InputError
+from ultraslow_cli.files import replacing
+from ultraslow_cli.studies.solution import Solution
+
+
+def check_ending(path: Path) -> None:
+    if path.suffix.lower() not in (".npz", ".csv"):
+        raise InputError(f"{path}: a solution's name must end in .npz or .csv; --plot draws it")
+
+
+def save_solution(solution: Solution, path: Path) -> None:
+    check_ending(path)
+    values = {field.name: getattr(solution, field.name) for field in fields(solution)}
+    values = {name: value for name, value in values.items() if value is not None}
+    with replacing(path) as file:
+        if path.suffix.lower() == ".npz":
+            np.savez(file, **values)
+            return
+        axes = [name for name in "xyz" if name in values]
+        file.write(",".join(["t", *axes, "u\n"]).encode())
+        points = [
+            grid.ravel() for grid in np.meshgrid(*(values[name] for name in axes), indexing="ij")
+        ]
+        for t, u in zip(solution.t, solution.u, strict=True):
+            np.savetxt(
+                file, np.column_stack([np.full(u.size, t), *points, u.ravel()]), "%.17g", ","
+            )

@@ -1,0 +1,1 @@
+"""The time loop, and the reduction that hands it a small operator."""

@@ -1,0 +1,152 @@
+"""Small diagonal stand-ins for the operator, on which the same time loop runs."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ultraslow_cli.arrays import Array
+from ultraslow_cli.spatial.toeplitz import Toeplitz
+
+DENSE_SIZE = 256
+"""Up to this many unknowns the operator is diagonalised outright."""
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+@dataclass(frozen=True)
+class Diagonal:
+    eigenvalues: Array
+
+    def apply(self, u: Array) -> Array:
+        return self.eigenvalues * u
+
+    def solve(self, shift: float, rhs: Array) -> Array:
+        return rhs / (self.eigenvalues + shift)
+
+
+@dataclass(frozen=True, eq=False)
+class Modes:
+    """The problem in eigenvectors: y' = -λy + sources, and u = y @ output @ basis."""
+
+    eigenvalues: Array
+    initial: Array
+    sources: Array
+    """A row for each profile of the source."""
+    output: Array
+    basis: Array | None
+    """None where `output` leads straight to grid values."""
+    check: Array | None = None
+    """|y @ check| is what the newest basis vectors changed; None where the modes are complete."""
+    lengths: Array | None = None
+    """|y * lengths| is the size of the solution in the same norm."""
+
+
+def complete_modes(operator: Toeplitz, initial: Array, profiles: Array) -> Modes:
+    eigenvalues, vectors = np.linalg.eigh(operator.dense())
+    return Modes(eigenvalues, initial @ vectors, profiles @ vectors, vectors.T, None)
+
+
+def capacity(size: int) -> int:
+    """The most vectors that a Krylov space may hold: 2 GB of them, within 64 to 400."""
+    return min(400, max(64, 2**28 // size))
+
+
+class KrylovSpace:
+    """The span of the initial value and of (A + p_k)^-1 ... (A + p_1)^-1 on it and each profile.
+
+    The basis is orthonormal in the energy product u·Av. The Galerkin matrix is then the
+    identity, and the basis's Gram matrix is its *inverse*: diagonalising that keeps the low
+    modes to round-off, where an L²-orthonormal basis loses eps·h^-β of them.
+    """
+
+    def __init__(self, operator: Toeplitz, initial: Array, profiles: Array, reach: float) -> None:
+        """`reach` is the largest shift that time steps will bring; poles spread up to it."""
+        self._operator, self._profiles = operator, profiles
+        spectrum = operator.sine_spectrum
+        self._lowest = float(spectrum.min())
+        self._spread = max(4.0, min(reach, float(spectrum.max())) / self._lowest)
+        limit = capacity(operator.size)
+        self._basis = np.empty((limit, operator.size))  # only the rows in use take memory
+        self._gram = np.empty((limit, limit))
+        self._sources = np.empty((len(profiles), limit))
+        self._initial = np.zeros(limit)
+        self._count = 0
+        self._counts: list[int] = []
+        self._modes: Modes | None = None
+        self._tips = _independent([initial, *profiles])
+        if initial.any():
+            self._add(initial)
+            self._initial[0] = math.sqrt(initial @ operator.apply(initial))
+
+    @property
+    def poles(self) -> int:
+        return len(self._counts)
+
+    def grow(self, poles: int, tick: Callable[[], None]) -> bool:
+        """Adds poles, evenly spread in log p at any count. False if there is no room left."""
+        for added in range(poles):
+            if self._count + len(self._tips) > len(self._basis):
+                return added > 0
+            pole = self._lowest * self._spread ** ((0.2 + self.poles * _GOLDEN) % 1)
+            self._tips = [self._add(self._operator.solve(pole, tip)) for tip in self._tips]
+            self._counts.append(self._count)
+            self._modes = None
+            tick()
+        return True
+
+    def modes(self) -> Modes:
+        """This space's modes, followed by those of the space without its newest poles.
+
+        Both sets go through the time loop together, and their difference measures the error.
+        """
+        if self._modes is None:
+            k, j = self._count, self._counts[-1 - max(2, self.poles // 4)]
+            (full, rotation), (older, older_rotation) = self._diagonalise(k), self._diagonalise(j)
+            inverses = np.concatenate([full, older])
+            both = np.hstack([rotation, np.pad(older_rotation, ((0, k - j), (0, 0)))])
+            newest = np.arange(k + j) < k
+            self._modes = Modes(
+                eigenvalues=1 / inverses,
+                initial=self._initial[:k] @ both,
+                sources=self._sources[:, :k] @ both / inverses,
+                output=(both * newest).T,
+                basis=self._basis[:k],
+                check=(both * np.where(newest, 1, -1)).T @ rotation * np.sqrt(full),
+                lengths=np.sqrt(inverses) * newest,
+            )
+        return self._modes
+
+    def _diagonalise(self, count: int) -> tuple[Array, Array]:
+        inverses, rotation = np.linalg.eigh(self._gram[:count, :count])
+        return np.maximum(inverses, 1e-17 * inverses.max(initial=0)), rotation
+
+    def _add(self, vector: Array) -> Array:
+        """Appends what is new in the vector, and returns the tip from which its chain goes on."""
+        k, basis = self._count, self._basis[: self._count]
+        new = vector / np.abs(vector).max()
+        for _ in range(2):
+            image = self._operator.apply(new)
+            energy, shares = new @ image, basis @ image
+            new = new - shares @ basis
+        remainder = energy - shares @ shares
+        if not remainder > energy / 2:  # a second pass that still cancels has found nothing new
+            return np.asarray(vector / np.abs(vector).max())
+        self._basis[k] = new / math.sqrt(remainder)
+        self._gram[k, : k + 1] = self._gram[: k + 1, k] = self._basis[: k + 1] @ self._basis[k]
+        self._sources[:, k] = self._profiles @ self._basis[k]
+        self._count += 1
+        return np.asarray(self._basis[k])
+
+
+def _independent(vectors: list[Array]) -> list[Array]:
+    """An orthonormal basis of the span, leaving out what is only round-off."""
+    basis: list[Array] = []
+    for vector in filter(np.any, vectors):
+        new = vector / np.abs(vector).max()
+        length = np.linalg.norm(new)
+        for other in basis * 2:
+            new = new - (new @ other) * other
+        if np.linalg.norm(new) > 1e-14 * length:
+            basis.append(new / np.linalg.norm(new))
+    return basis

@@ -1,0 +1,1 @@
+"""Grids, stencils, and Toeplitz products and solves."""

@@ -1,0 +1,76 @@
+"""Uniform grids on a box."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from ultraslow_cli.arrays import Array
+
+Box: TypeAlias = tuple[tuple[float, float], ...]
+AXES = "xyz"
+
+
+def whole(count: float) -> int | None:
+    """The positive integer that `count` is, up to the rounding of typed numbers."""
+    if not 0.5 < count < 1e18:
+        return None
+    return round(count) if abs(count - round(count)) <= min(1e-9 * count, 1e-3) else None
+
+
+def fits(domain: Box, cells: int) -> bool:
+    """Whether the step of `cells` cells on the first axis cuts every axis in two or more."""
+    first = domain[0][1] - domain[0][0]
+    return all((whole(cells * (b - a) / first) or 0) >= 2 for a, b in domain)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`cells` cells along the first axis and the same step along the others.
+
+    The unknowns are the interior nodes, stored flat in C order.
+    """
+
+    domain: Box
+    cells: int
+
+    @property
+    def step(self) -> float:
+        return (self.domain[0][1] - self.domain[0][0]) / self.cells
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(round((b - a) / self.step) - 1 for a, b in self.domain)
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    def thinned(self, size: int) -> "Grid":
+        """This grid, or a coarser one (not nested) with about `size` unknowns if one fits."""
+        wanted = max(2, round(self.cells * (size / self.size) ** (1 / len(self.shape))))
+        candidates = range(wanted, min(self.cells, wanted + 1000))
+        return next((Grid(self.domain, m) for m in candidates if fits(self.domain, m)), self)
+
+    def axes(self) -> list[Array]:
+        """The nodes of each axis, boundary included."""
+        return [np.linspace(a, b, n + 2) for (a, b), n in zip(self.domain, self.shape, strict=True)]
+
+    def interior(self) -> dict[str, Array]:
+        """The unknowns' coordinates by axis name, shaped to broadcast."""
+        return dict(zip(AXES, np.ix_(*(x[1:-1] for x in self.axes())), strict=False))
+
+    def restrict(self, values: Array, coarse: "Grid") -> Array:
+        """Grid functions (on the last axis) at the nodes of a nested, coarser grid."""
+        stride = self.cells // coarse.cells
+        lead = values.shape[:-1]
+        nodes = (slice(None),) * len(lead) + (slice(stride - 1, None, stride),) * len(self.shape)
+        return values.reshape(*lead, *self.shape)[nodes].reshape(*lead, coarse.size)
+
+    def norm(self, values: Array, kind: str = "l2") -> Array:
+        """The discrete `l2` or `max` norm along the last axis."""
+        if kind == "max":
+            return np.asarray(np.abs(values).max(axis=-1))
+        return np.asarray(self.step ** (len(self.shape) / 2) * np.linalg.norm(values, axis=-1))

@@ -1,0 +1,53 @@
+"""What a discretisation in space must provide."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ultraslow_cli.arrays import Array
+
+
+@dataclass(frozen=True)
+class Stencil(ABC):
+    """Weights w with (-Δ)^(β/2) u(x) ≈ h^-β Σ_j w_|j| u(x + jh), even along every axis.
+
+    The matrix that they make must be positive definite.
+    """
+
+    name: ClassVar[str]
+    """The value of `space` in a config."""
+    order: ClassVar[float] = 2.0
+    dimensions: ClassVar[tuple[int, ...]] = (1, 2, 3)
+    beta_above: ClassVar[float] = 0.0
+    """The stencil holds for beta_above < β ≤ 2."""
+
+    @abstractmethod
+    def weights(self, beta: float, shape: tuple[int, ...]) -> Array:
+        """The weights of the offsets 0 ≤ j < shape, as an array of that shape."""
+
+    def partial_sums(self, beta: float, count: int) -> Array | None:
+        """In 1D, Σ_{|j| ≤ k} w_j for k < count, where a form free of cancellation is known.
+
+        They lift the round-off floor of eps·h^-β from products on very fine grids.
+        """
+        return None
+
+
+def power_law_product(decay: float, offset: float, count: int) -> Array:
+    """Π_{j=1..k} (1 - decay/(j + offset)) for k < count, which falls like k^-decay.
+
+    A running product drifts by k·eps. Here the power law is taken out and the small
+    remainder is summed from its far end, which is accurate to a few eps for every k.
+    """
+    head = 8
+    j = np.arange(1.0, count)
+    product = np.concatenate([[1.0], np.cumprod(1 - decay / (j[:head] + offset))])
+    if count <= head + 1:
+        return product
+    j = j[head:]
+    remainder = np.log1p(-decay / (j + offset)) - decay * np.log1p(-1 / j)
+    tails = np.append(np.cumsum(remainder[::-1])[::-1], 0.0)
+    rest = product[-1] * (j / head) ** -decay * np.exp(tails[0] - tails[1:])
+    return np.concatenate([product, rest])

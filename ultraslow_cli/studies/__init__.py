@@ -1,0 +1,1 @@
+"""Plans the solves, executes them, measures errors, diagnoses and stores."""

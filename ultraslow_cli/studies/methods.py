@@ -1,0 +1,116 @@
+"""The schemes and stencils that a config can name: built in, or from a plug-in file."""
+
+import hashlib
+import inspect
+import linecache
+import sys
+import traceback
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from importlib.util import decode_source
+from pathlib import Path
+from types import ModuleType
+
+from ultraslow_cli.errors import InputError
+from ultraslow_cli.names import fold
+from ultraslow_cli.spatial.centered import Centered
+from ultraslow_cli.spatial.stencil import Stencil
+from ultraslow_cli.spatial.wsgd import ShiftedGrunwald
+from ultraslow_cli.temporal.l1 import L1
+from ultraslow_cli.temporal.l12 import L12
+from ultraslow_cli.temporal.l21sigma import L21Sigma
+from ultraslow_cli.temporal.scheme import TimeScheme
+
+BUILT_IN: tuple[TimeScheme | Stencil, ...] = (
+    L21Sigma(),
+    L12(),
+    L1(),
+    ShiftedGrunwald(),
+    Centered(),
+)
+
+
+@dataclass(frozen=True)
+class Plugin:
+    """A plug-in as text, so that it can travel to workers that cannot see the file."""
+
+    file: str
+    source: str = field(repr=False)
+
+    @classmethod
+    def read(cls, path: Path) -> "Plugin":
+        try:
+            return cls(path.name, decode_source(path.read_bytes()))
+        except (OSError, SyntaxError, UnicodeError) as error:
+            reason = error.strerror if isinstance(error, OSError) else error
+            raise InputError(f"{path}: the plug-in cannot be read: {reason}") from None
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(self.source.encode()).hexdigest()[:16]
+
+    def methods(self) -> list[TimeScheme | Stencil]:
+        """Runs the plug-in, once a process, and makes one of each method that it names."""
+        try:
+            module = self._module()
+            methods = [
+                kind()
+                for _, kind in inspect.getmembers(module, inspect.isclass)
+                if issubclass(kind, TimeScheme | Stencil)
+                and kind.__module__ == module.__name__
+                and isinstance(vars(kind).get("name"), str)
+            ]
+        except Exception as error:
+            raise InputError(f"{self.file}: the plug-in failed: {describe(error)}") from None
+        if not methods:
+            raise InputError(
+                f"{self.file}: defines no subclass of TimeScheme or Stencil with a `name`"
+            )
+        return methods
+
+    def _module(self) -> ModuleType:
+        name = f"ultraslow_plugin_{self.digest}"
+        if name not in sys.modules:
+            label = f"<plug-in {self.file}>"
+            linecache.cache[label] = (len(self.source), None, self.source.splitlines(True), label)
+            sys.modules[name] = module = ModuleType(name)
+            try:
+                exec(compile(self.source, label, "exec"), vars(module))
+            except BaseException:
+                del sys.modules[name]
+                raise
+        return sys.modules[name]
+
+
+def describe(error: Exception) -> str:
+    """An unforeseen exception in one line, with the plug-in's line if it arose in one."""
+    frames = traceback.extract_tb(error.__traceback__)
+    places = [
+        f" ({f.filename[1:-1]}, line {f.lineno})"
+        for f in frames
+        if f.filename.startswith("<plug-in")
+    ]
+    return f"{type(error).__name__}: {error}{''.join(places[-1:])}"
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """Methods by name."""
+
+    schemes: dict[str, TimeScheme]
+    stencils: dict[str, Stencil]
+
+    @classmethod
+    def of(cls, plugins: Iterable[Plugin] = ()) -> "Catalogue":
+        methods = list(BUILT_IN)
+        for plugin in dict.fromkeys(plugins):
+            for method in plugin.methods():
+                if fold(method.name) in {fold(other.name) for other in methods}:
+                    raise InputError(
+                        f"{plugin.file}: the name `{method.name}` is taken; choose another"
+                    )
+                methods.append(method)
+        return cls(
+            {m.name: m for m in methods if isinstance(m, TimeScheme)},
+            {m.name: m for m in methods if isinstance(m, Stencil)},
+        )

@@ -1,0 +1,145 @@
+"""Runs studies together: plan, compute, diagnose, record."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from time import perf_counter
+
+from ultraslow_cli.errors import InputError
+from ultraslow_cli.studies import assembly, memory, pollution, store
+from ultraslow_cli.studies.diagnosis import diagnose, wants_probe
+from ultraslow_cli.studies.executor import Event, Executor
+from ultraslow_cli.studies.journal import Journal, Place
+from ultraslow_cli.studies.plan import Task, plan
+from ultraslow_cli.studies.record import Outcome, Record
+from ultraslow_cli.studies.study import Row, Series, Study
+
+
+class Observer:
+    """Hears how a run goes. This one ignores it all."""
+
+    def started(self, total: int, reused: int) -> None:
+        """`total` solves are to be computed."""
+
+    def advanced(self, done: float) -> None:
+        """So many solves are done, counting the shares of those under way."""
+
+    def failed(self, message: str) -> None:
+        """A solve failed, or could not be saved; the run goes on."""
+
+    def unsaved(self, error: InputError) -> None:
+        """A result could not be saved. If this returns, the caller still gets the result."""
+        raise error
+
+
+def checked_plan(studies: list[Study], room: int | None, done: Iterable[Row] = ()) -> list[Task]:
+    """The tasks, once it is known that the studies have different names and fit in memory."""
+    names: set[str] = set()
+    for study in studies:
+        if study.name.casefold() in names:
+            raise InputError(
+                f"two configs would both write the result `{study.name}`; "
+                "rename one, or run them apart with --name or --results"
+            )
+        names.add(study.name.casefold())
+        memory.require(study.name, plan(study.series), room)
+    return plan((series for study in studies for series in study.series), done)
+
+
+class Run:
+    """One call on several studies. With a results folder, rows are saved as they end."""
+
+    def __init__(
+        self, studies: list[Study], executor: Executor, folder: Path | None, observer: Observer
+    ) -> None:
+        self._studies, self._executor, self._observer = studies, executor, observer
+        self._outcomes: dict[Row, Outcome] = {}
+        self._journals: dict[str, Journal] = {}
+        self._places: dict[Row, list[tuple[Journal, Place]]] = {}
+        for study in studies if folder is not None else ():
+            journal = Journal(folder or Path(), study.name, assembly.fingerprint(study))
+            self._journals[study.name] = journal
+            for i, series in enumerate(study.series):
+                for k, row in enumerate(series):
+                    self._places.setdefault(row, []).append((journal, (i, k)))
+
+    def resume(self) -> None:
+        recalled = {journal: journal.recall() for journal in self._journals.values()}
+        for row, places in self._places.items():
+            for journal, place in places:
+                if place in recalled[journal]:
+                    self._outcomes[row] = recalled[journal][place]
+
+    def compute(self) -> list[Record]:
+        start = perf_counter()
+        tasks = checked_plan(self._studies, self._executor.memory(), self._outcomes)
+        for journal in self._journals.values():
+            journal.check_writable()
+        self._observer.started(sum(len(task.rows) for task in tasks), len(self._outcomes))
+        self._execute(tasks, self._observer)
+
+        found = [
+            [
+                (series, assembly.series_record(study, series, self._outcomes))
+                for series in study.series
+            ]
+            for study in self._studies
+        ]
+        probes: dict[Series, Series] = {
+            series: pollution.probe(study, series, record)
+            for study, pairs in zip(self._studies, found, strict=True)
+            for series, record in pairs
+            if wants_probe(study, record)
+        }
+        self._execute(plan(filter(None, probes.values()), self._outcomes), Observer())
+
+        records = []
+        for study, pairs in zip(self._studies, found, strict=True):
+            diagnosed = []
+            for series, record in pairs:
+                fixed_error = pollution.estimate(series, probes.get(series, ()), self._outcomes)
+                diagnosis = diagnose(study, series[-1].solve, record, fixed_error)
+                diagnosed.append(replace(record, diagnosis=diagnosis))
+            records.append(assembly.record_of(study, diagnosed, perf_counter() - start))
+            self._save(records[-1])
+        return records
+
+    def _save(self, record: Record) -> None:
+        if journal := self._journals.get(record.name):
+            try:
+                store.save(record, journal.result)
+                journal.discard()
+            except InputError as error:
+                self._observer.unsaved(error)
+
+    def _execute(self, tasks: list[Task], observer: Observer) -> None:
+        before = len(self._outcomes)
+        under_way: dict[int, float] = {}
+        failures: set[str] = set()
+
+        def hear(event: Event) -> None:
+            for k, outcome in event.outcomes.items():
+                row = tasks[event.task].rows[k]
+                if row in self._outcomes:
+                    continue
+                self._outcomes[row] = outcome
+                if outcome.failure is None:
+                    self._keep(row, outcome)
+                elif outcome.failure not in failures:
+                    failures.add(outcome.failure)
+                    observer.failed(f"a solve failed: {outcome.failure}")
+            under_way[event.task] = event.under_way
+            if not event.under_way:
+                del under_way[event.task]
+            observer.advanced(len(self._outcomes) - before + sum(under_way.values()))
+
+        plugins = dict.fromkeys(plugin for study in self._studies for plugin in study.plugins)
+        self._executor.run(tasks, list(plugins), hear)
+
+    def _keep(self, row: Row, outcome: Outcome) -> None:
+        try:
+            for journal, place in self._places.get(row, ()):
+                journal.add(place, outcome)
+        except OSError as error:
+            self._places.clear()
+            self._observer.failed(f"solves cannot be saved for --resume: {error.strerror}")

@@ -1,0 +1,92 @@
+"""Result files: JSON with a format version."""
+
+import json
+import math
+from dataclasses import MISSING, Field, fields, is_dataclass
+from pathlib import Path
+from types import UnionType
+from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin
+
+from ultraslow_cli.errors import InputError
+from ultraslow_cli.files import replacing
+from ultraslow_cli.studies.record import FORMAT, Record
+
+T = TypeVar("T")
+
+
+def plain(value: Any) -> dict[str, Any]:
+    """A dataclass's fields, as `json.dumps` wants them from its `default`."""
+    return {field.name: getattr(value, field.name) for field in fields(value)}
+
+
+def document(record: Record) -> dict[str, Any]:
+    return {"format": FORMAT, **plain(record)}
+
+
+def dumps(value: Any) -> str:
+    return json.dumps(value, default=plain, indent=1, allow_nan=False) + "\n"
+
+
+def result_path(folder: Path, name: str) -> Path:
+    return folder / f"{name}.json"
+
+
+def save(record: Record, path: Path) -> None:
+    with replacing(path) as file:
+        file.write(dumps(document(record)).encode())
+
+
+def read(path: Path) -> Record:
+    try:
+        data = json.loads(path.read_bytes())
+        version = data.get("format") if isinstance(data, dict) else None
+        if type(version) is not int or version < 1:
+            raise ValueError("it has no format version")
+        if version <= FORMAT:
+            record = build(Record, data)
+            if len({len(series.rows) for series in record.series}) != 1 or not record.layout.steps:
+                raise ValueError("its series do not make a table")
+            return record
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except (ValueError, RecursionError) as error:
+        mend = "`ultraslow run` writes it anew"
+        raise InputError(f"{path}: is damaged or not a result file ({error}); {mend}") from None
+    raise InputError(
+        f"{path}: has format {version}, and this version reads up to {FORMAT}; upgrade ultraslow"
+    )
+
+
+def build(kind: type[T], data: Any) -> T:
+    """The dataclass that the JSON data describes, with every type checked.
+
+    pydantic could do this, but importing it would double the time of `ultraslow table`.
+    """
+    return cast("T", _convert(kind, data, "the file"))
+
+
+def _convert(kind: Any, data: Any, name: str) -> Any:
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin in (UnionType, Union):
+        return None if data is None else _convert(arguments[0], data, name)
+    if origin is tuple and isinstance(data, list):
+        return tuple(_convert(arguments[0], item, name) for item in data)
+    if isinstance(kind, type) and is_dataclass(kind) and isinstance(data, dict):
+        return kind(**{field.name: _field(field, data) for field in fields(kind)})
+    if kind is float and type(data) in (int, float) and abs(data) < math.inf:
+        return data
+    if (
+        data in arguments
+        if origin is Literal
+        else kind is not float and type(data) is (origin or kind)
+    ):
+        return data
+    raise ValueError(f"`{name}` holds {str(data)[:40]}")
+
+
+def _field(field: Field[Any], data: dict[str, Any]) -> Any:
+    if field.name in data:
+        return _convert(field.type, data[field.name], field.name)
+    if field.default is MISSING:
+        raise ValueError(f"`{field.name}` is missing")
+    return field.default

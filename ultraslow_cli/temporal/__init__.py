@@ -1,0 +1,1 @@
+"""Meshes, the schemes for the fractional derivative, and their history sums."""

@@ -1,0 +1,39 @@
+"""What a discretisation in time must provide."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ultraslow_cli.arrays import Array
+from ultraslow_cli.temporal.cells import Cells
+
+
+@dataclass(frozen=True)
+class TimeScheme(ABC):
+    """Step n solves Σ_{i≤n} c_{n,i} (U^i - U^{i-1}) + A (σ U^n + (1-σ) U^{n-1}) = f(s*).
+
+    The point s* lies the share σ of the way through the step.
+    """
+
+    name: ClassVar[str]
+    """The value of `scheme` in a config."""
+    label: ClassVar[str] = ""
+    """The name in tables and plots, if it differs."""
+    reach: ClassVar[int | None] = None
+    """Set this if c_{n,i} is a fixed linear combination of the moments of the cells at most
+    `reach` away from cell i. The fast history then applies, and `weights` may be given any
+    window of cells. With None it always gets the cells from 1 on."""
+    proved_below: ClassVar[float | None] = None
+    """The α from which stability is unproved, if there is one."""
+
+    @abstractmethod
+    def order(self, alpha: float) -> float:
+        """The order of convergence on smooth solutions."""
+
+    def sigma(self, alpha: float) -> float:
+        """σ, with 0 < σ ≤ 1."""
+        return 1.0
+
+    @abstractmethod
+    def weights(self, cells: Cells) -> Array:
+        """c_{n,i}: a row for each step, a column for each cell. Entries with i > n are unused."""
