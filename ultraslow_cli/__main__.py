@@ -1,6 +1,6 @@
 """`python -m ultraslow_cli`."""
 
-from ultraslow_cli.commands.main import main
+from ultraslow_cli.commands.main import start
 
 if __name__ == "__main__":
-    main(prog_name="ultraslow")
+    start()

@@ -1,5 +1,6 @@
 """The `ultraslow` command, and the one place where failures become exit codes."""
 
+import gc
 import signal
 import sys
 from typing import Any
@@ -60,3 +61,13 @@ def main() -> None:
     Exit codes: 0 done, 1 a solve failed, 2 bad input, 3 a check found a disagreement,
     130 interrupted.
     """
+
+
+def start() -> None:
+    """The entry point of a process of its own."""
+    # Imports and configs leave little garbage, and looking for it costs a tenth of a short run.
+    gc.set_threshold(100_000)
+    try:
+        main(prog_name="ultraslow")
+    finally:
+        gc.freeze()

@@ -65,17 +65,20 @@ def _output(flags: set[str], path: Path | None) -> Output:
     names = {implied.get(flag, flag) for flag in flags - {"orders"}}
     if len(names) > 1:
         raise InputError(
-            f"{' and '.join(f'--{flag}' for flag in sorted(flags))} ask for different formats; keep one"
+            f"{' and '.join(f'--{flag}' for flag in sorted(flags))} ask for different "
+            "formats; keep one"
         )
     if path is not None:
         ending = ENDINGS.get(path.suffix.lower())
         if not names and not ending and path.suffix:
             raise InputError(
-                f"{path}: its ending names no format; use {', '.join(ENDINGS)}, or add a flag such as --latex"
+                f"{path}: its ending names no format; use {', '.join(ENDINGS)}, "
+                "or add a flag such as --latex"
             )
         if names and ending not in (None, "text", *names):
             raise InputError(
-                f"{path}: its ending names {ending}, but the flags ask for {names.pop()}; change one"
+                f"{path}: its ending names {ending}, but the flags ask for {names.pop()}; "
+                "change one"
             )
         names = names or {ending or "text"}
     name = names.pop() if names else "text"

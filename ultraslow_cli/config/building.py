@@ -1,7 +1,6 @@
 """From validated keys to a study: every check that takes more than one key."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -9,9 +8,10 @@ from typing import Any
 
 from ultraslow_cli.config import grids
 from ultraslow_cli.config.captions import default_title, layout_of
+from ultraslow_cli.config.cautions import cautions
 from ultraslow_cli.config.examples import NamedProblem
 from ultraslow_cli.config.faults import Faults
-from ultraslow_cli.config.formulas import check_formulas, contradictions
+from ultraslow_cli.config.formulas import check_formulas
 from ultraslow_cli.config.reference import read_reference
 from ultraslow_cli.config.schema import Config
 from ultraslow_cli.errors import InputError
@@ -94,7 +94,7 @@ def build(
             faults.add("engine", f"`reduced` does not apply: {obstacle}; use `auto` or `stepping`")
     faults.raise_any()
     title = study.title or default_title(study, named)
-    return replace(study, title=title, config=_in_full(config, study), notes=tuple(_notes(study)))
+    return replace(study, title=title, config=_in_full(config, study), notes=tuple(cautions(study)))
 
 
 def _domain(config: Config, faults: Faults) -> Box | None:
@@ -285,20 +285,3 @@ def _in_full(config: Config, study: Study) -> dict[str, Any]:
         for key, value in full.items()
         if value is not None
     }
-
-
-def _notes(study: Study) -> Iterator[str]:
-    problem = study.problem
-    if not (problem.exact or problem.source or problem.initial):
-        yield "warning: the problem has no `exact`, `source` or `initial`, so its solution is zero"
-    yield from contradictions(study)
-    for scheme in study.schemes:
-        label = scheme.label or scheme.name
-        if scheme.proved_below is not None and max(study.alphas) >= scheme.proved_below:
-            yield f"the stability of {label} is not proved for α ≥ {scheme.proved_below:g}"
-        capped = [f"{a:g}" for a in study.alphas if scheme.order(a) / a > study.steepest_grading]
-        if capped and study.mesh == "graded" and study.grading is None:
-            yield (
-                f"the grading of {label} at α = {', '.join(capped)} is capped at {study.steepest_grading:.4g}, "
-                "or the first step would underflow; its order may fall short"
-            )

@@ -35,7 +35,7 @@ def layout_of(config: Config, faults: Faults) -> Layout:
 
 def default_title(study: Study, named: NamedProblem | None) -> str:
     solve = study.series[0][0].solve
-    *others, last = (scheme.label or scheme.name for scheme in study.schemes)
+    *others, last = map(str, study.schemes)
     schemes = f"the {', '.join(others)} and {last} schemes" if others else f"the {last} scheme"
     if study.refines_space == study.refines_time:
         title = f"{'Convergence' if study.refines_space else 'Errors'} of {schemes}"

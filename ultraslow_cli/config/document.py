@@ -122,14 +122,21 @@ class _Builder:
         lines = self._text.split("\n")
         if tabbed := [k for k, line in enumerate(lines) if re.match(r" *\t", line)]:
             return "\n".join(
-                f"{self.where(k)}: {lines[k].split(':')[0].strip()[:40]}: is indented with a tab; use spaces"
+                f"{self.where(k)}: {lines[k].split(':')[0].strip()[:40]}: "
+                "is indented with a tab; use spaces"
                 for k in tabbed[:20]
             )
         unclosed = "flow" in (error.context or "") or "simple key" in (error.context or "")
         mark = error.context_mark if unclosed and error.context_mark else error.problem_mark
         line = min(mark.line if mark else 0, len(lines) - 1)
-        mend = "check the indentation and brackets, put a space after `key:`, and quote text that holds `: `"
-        return f"{self.where(line)}: is not valid YAML ({error.problem}); {mend}\n    {lines[line][:100]}"
+        mend = (
+            "check the indentation and brackets, put a space after `key:`, "
+            "and quote text that holds `: `"
+        )
+        return (
+            f"{self.where(line)}: is not valid YAML ({error.problem}); "
+            f"{mend}\n    {lines[line][:100]}"
+        )
 
 
 def _mapping(where: str, pairs: Iterable[tuple[Entry, Entry]]) -> Entry:
@@ -147,7 +154,7 @@ def _mapping(where: str, pairs: Iterable[tuple[Entry, Entry]]) -> Entry:
             and value == Entry(value.where)
             and re.match(r"\d", key.text or "")
         ):
-            # In braces a comma ends a value, as in {tau: 0,001}; rejoined, it is read or refused whole.
+            # In braces a comma ends a value, as in {tau: 0,001}; rejoined, it is judged whole.
             before, start = own[-1]
             own[-1] = before, Entry(start.where, f"{start.text},{key.text}")
         else:

@@ -1,20 +1,15 @@
-"""Checks of a problem's formulas against its grids and against each other."""
+"""Checks of a problem's formulas on its grids and its boundary."""
 
-from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.config.faults import Faults
-from ultraslow_cli.errors import InputError, SolveError
+from ultraslow_cli.errors import InputError
 from ultraslow_cli.problems.expression import Node, first_not_finite, sample
-from ultraslow_cli.problems.fields import Sampler
 from ultraslow_cli.problems.parser import FormulaError
 from ultraslow_cli.problems.problem import Formula, Problem
-from ultraslow_cli.problems.quadrature import relative_gap
 from ultraslow_cli.spatial.grid import AXES, Grid
 from ultraslow_cli.studies.study import Study
 from ultraslow_cli.temporal.mesh import Mesh
@@ -121,39 +116,8 @@ def _zero_on_boundary(problem: Problem, node: Node) -> None:
             wrong = (near > 1e-10 * scale) & (near > 0.5 * far)
             if wrong.any():
                 raise InputError(
-                    f"is not zero on the boundary (|u| reaches {near[wrong].max():.3g} at {name} = {end:g}), "
-                    "but the equation has u = 0 outside the domain; multiply it by a factor that vanishes there"
+                    f"is not zero on the boundary (|u| reaches {near[wrong].max():.3g} at "
+                    f"{name} = {end:g}), "
+                    "but the equation has u = 0 outside the domain; "
+                    "multiply it by a factor that vanishes there"
                 )
-
-
-def contradictions(study: Study) -> Iterator[str]:
-    """Warnings where a given `initial` or `source` is not the one that `exact` implies."""
-    given = study.problem
-    if given.exact is None or not (given.source or given.initial):
-        return
-    implied = replace(given, source=None, initial=None)
-    grid = Grid(given.domain, study.sizes[-1][0]).thinned(_MOST_POINTS // 4)
-    s = given.clock.span * np.array([0.23, 0.61, 1.0])
-    gaps = {"initial": 0.0, "source": 0.0}
-    for beta in {study.betas[0], study.betas[-1]}:
-        theirs, ours = (Sampler(problem, study.stencil, beta, grid) for problem in (given, implied))
-        for alpha in {study.alphas[0], study.alphas[-1]}:
-            with suppress(SolveError):  # nothing is claimed where nothing can be derived
-                if given.initial:
-                    scale = max(
-                        np.abs(ours.exact(alpha)(s)).max(),
-                        np.abs(theirs.initial(alpha)).max(),
-                        1e-300,
-                    )
-                    gap = np.abs(theirs.initial(alpha) - ours.initial(alpha)).max() / scale
-                    gaps["initial"] = max(gaps["initial"], gap)
-                if given.source:
-                    derived = ours.source(alpha)
-                    gap = relative_gap(theirs.source(alpha)(s), derived(s))
-                    gaps["source"] = max(gaps["source"], gap if gap > 30 * derived.accuracy else 0)
-    for key, gap in gaps.items():
-        if gap > 1e-7:
-            yield (
-                f"warning: `problem.{key}` contradicts `problem.exact` (relative difference "
-                f"{min(gap, 1):.1e}); mend it, or remove it to have it derived"
-            )

@@ -76,7 +76,8 @@ def space_counts(keys: GridKeys, domain: Box | None, faults: Faults) -> list[int
             near = " and ".join(map(str, _neighbours(cells, lambda m: fits(domain, m)))) or "none"
             faults.add(
                 "grids.M",
-                f"{cells} cells give a step that does not divide every side; the nearest counts that do are {near}",
+                f"{cells} cells give a step that does not divide every side; "
+                f"the nearest counts that do are {near}",
             )
         counts.append(cells)
     return _distinct(counts, f"grids.{name}", faults)

@@ -1,7 +1,7 @@
 """The Caputo derivative of a formula in the clock s."""
 
 import math
-from functools import reduce
+from functools import lru_cache, reduce
 
 import numpy as np
 
@@ -21,6 +21,7 @@ def in_time(node: Node, s: Array, space: Values) -> Array:
     return values.reshape(*s.shape, -1)
 
 
+@lru_cache(maxsize=1024)
 def at_start(node: Node) -> Node:
     """The node at s = 0, taking a form such as s·log(s) as its limit."""
     start = substitute(node, {"s": ZERO})

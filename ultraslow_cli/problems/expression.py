@@ -29,6 +29,14 @@ class Node:
             return frozenset().union(*(arg.names for arg in self.args))
         return frozenset([self.op])
 
+    @cached_property
+    def _hash(self) -> int:
+        # Of numbers only: a string's hash would differ in a process that receives the node.
+        return hash((sum(self.op.encode()), self.value, self.args))
+
+    def __hash__(self) -> int:
+        return self._hash
+
     def __add__(self, other: "Node") -> "Node":
         return other if self == ZERO else self if other == ZERO else call("+", self, other)
 

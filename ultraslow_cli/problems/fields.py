@@ -13,7 +13,7 @@ from ultraslow_cli.problems import fine_grids, laplacian
 from ultraslow_cli.problems.caputo import CaputoQuadrature, closed_form, in_time
 from ultraslow_cli.problems.expression import Node, number, sample, substitute
 from ultraslow_cli.problems.problem import Problem
-from ultraslow_cli.problems.separation import separate
+from ultraslow_cli.problems.separation import Term, separate
 from ultraslow_cli.spatial.grid import AXES, Grid
 from ultraslow_cli.spatial.stencil import Stencil
 
@@ -57,7 +57,7 @@ def source_terms(
 ) -> tuple[tuple[TimeFactor, ...], tuple[Profile, ...]] | None:
     """The source as a sum of products, or None where it is not one."""
     given = problem.bind(problem.source or problem.exact, alpha, beta)
-    terms = problem.in_time_and_space(given)
+    terms = _in_time_and_space(problem, given)
     if terms is None:
         return None
     times = [_plain(time) for time, _ in terms]
@@ -66,6 +66,11 @@ def source_terms(
         times += [_derivative(time, alpha, problem.clock.span) for time, _ in terms]
         profiles += [Profile(space) for _, space in terms]
     return tuple(times), tuple(profiles)
+
+
+@lru_cache(maxsize=1024)
+def _in_time_and_space(problem: Problem, node: Node) -> list[Term] | None:
+    return separate(node, ["s", AXES], problem.probe())
 
 
 @lru_cache(maxsize=1024)
@@ -100,7 +105,7 @@ class Sampler:
     def exact(self, alpha: float) -> Field:
         """The exact solution, for s > 0."""
         node = self.problem.bind(self.problem.exact, alpha, self.beta)
-        terms = self.problem.in_time_and_space(node)
+        terms = _in_time_and_space(self.problem, node)
         if terms is None:
             return Field(partial(in_time, node, space=self.grid.interior()), None)
         profiles, _ = self._stack(tuple(Profile(space) for _, space in terms))

@@ -4,7 +4,7 @@ Every factor is zero outside its interval; it may jump or be singular at the end
 """
 
 import math
-from functools import reduce
+from functools import lru_cache, reduce
 
 import numpy as np
 from scipy.special import exprel
@@ -88,6 +88,9 @@ class _Factor:
         return flow / math.sqrt(math.pi)
 
 
+_factor = lru_cache(maxsize=256)(_Factor)
+
+
 def of_product(nodes: tuple[Node, ...], beta: float, grid: Grid) -> tuple[Array, float]:
     """(-Δ)^(β/2) Π X_i at the interior nodes, and its estimated relative error.
 
@@ -95,7 +98,7 @@ def of_product(nodes: tuple[Node, ...], beta: float, grid: Grid) -> tuple[Array,
     product of the flows X_i + D_i. The terms with one D_i are 1D fractional Laplacians. Those
     with several are O(t²), so the trapezoid rule in log t takes them without cancellation.
     """
-    factors = [_Factor(*parts) for parts in zip(nodes, AXES, grid.domain, strict=False)]
+    factors = [_factor(*parts) for parts in zip(nodes, AXES, grid.domain, strict=False)]
     axes = [x[1:-1] for x in grid.axes()]
     values = [factor(x) for factor, x in zip(factors, axes, strict=True)]
     total, accuracy = np.zeros(grid.shape), 0.0
@@ -112,9 +115,14 @@ def of_product(nodes: tuple[Node, ...], beta: float, grid: Grid) -> tuple[Array,
 
 
 def _along_axis(factor: _Factor, beta: float, x: Array) -> tuple[Array, float]:
+    rule, error = _rule_along_axis(factor, beta)
+    return at_many(lambda points: factor.riesz(beta, points, rule), x), error
+
+
+@lru_cache(maxsize=256)
+def _rule_along_axis(factor: _Factor, beta: float) -> tuple[Rule, float]:
     rule, error = converged_rule(lambda rule: factor.riesz(beta, factor.probe, rule))
-    line = at_many(lambda points: factor.riesz(beta, points, rule), x)
-    return line, max(error, factor.roughness(tanh_sinh(256)))
+    return rule, max(error, factor.roughness(tanh_sinh(256)))
 
 
 def _mixed_terms(

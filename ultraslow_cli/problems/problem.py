@@ -9,7 +9,6 @@ from ultraslow_cli.arrays import Array
 from ultraslow_cli.problems.caputo import at_start
 from ultraslow_cli.problems.clock_form import in_clock
 from ultraslow_cli.problems.expression import ZERO, Node, number, substitute
-from ultraslow_cli.problems.separation import Term, separate
 from ultraslow_cli.spatial.grid import AXES, Box
 from ultraslow_cli.temporal.mesh import Clock
 
@@ -43,10 +42,6 @@ class Problem:
 
     def initial_value(self, alpha: float, beta: float) -> Node:
         return at_start(self.bind(self.initial or self.exact, alpha, beta))
-
-    def in_time_and_space(self, node: Node) -> list[Term] | None:
-        """The node as a short sum of (time factor, profile) products, if it is one."""
-        return separate(node, ["s", AXES], self.probe())
 
     def probe(self) -> dict[str, Array]:
         """Scattered points inside the domain and the time span."""

@@ -54,7 +54,8 @@ def plot_errors(records: Sequence[Record], path: Path, *, cost: bool = False) ->
         raise InputError("there is nothing to draw: no error is above zero")
     if (count := sum(len(sheet.panels) for sheet in sheets)) > _MOST_PANELS:
         raise InputError(
-            f"the plot would have {count} panels, and the limit is {_MOST_PANELS}; name fewer results"
+            f"the plot would have {count} panels, and the limit is {_MOST_PANELS}; "
+            "name fewer results"
         )
     width = max(4.6, *(0.6 + 2.7 * sheet.shape[1] for sheet in sheets))
     heights = [0.8 + 2.7 * sheet.shape[0] + 0.2 * (len(sheet.labels) // 3) for sheet in sheets]

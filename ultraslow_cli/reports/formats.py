@@ -20,8 +20,8 @@ class Format:
 
     def render(self, records: Sequence[Record], spell: text.Spell = str) -> str:
         if self.name == "json":
-            documents = list(map(store.document, records))
-            return store.dumps(documents[0] if len(documents) == 1 else documents)
+            documents = ",".join(map(store.dumps, records))
+            return documents if len(records) == 1 else f"[{documents}]\n"
         if self.name == "csv" and not self.wide:
             return sheets.as_csv(records)
         found = [table for record in records for table in tables(record)]

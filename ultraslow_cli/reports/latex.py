@@ -43,10 +43,10 @@ def as_document(tables: list[Table], *, orders: bool = False) -> str:
     height = max(
         8 + len(table.groups) * (0.43 * (len(table.steps()) + 2 * orders) + 0.2) for table in tables
     )
-    paper = f"paperwidth={min(max(21, width), 500):.1f}cm,paperheight={min(max(29.7, height), 500):.1f}cm"
+    width, height = min(max(21, width), 500), min(max(29.7, height), 500)  # TeX ends at 575 cm
     preamble = [
         r"\documentclass{article}",
-        rf"\usepackage[{paper},margin=2cm]{{geometry}}",
+        rf"\usepackage[paperwidth={width:.1f}cm,paperheight={height:.1f}cm,margin=2cm]{{geometry}}",
         r"\usepackage{booktabs,multirow}",
         r"\pagestyle{empty}",
         r"\begin{document}",

@@ -47,7 +47,10 @@ def _agreement(record: Record, comparison: Comparison) -> Iterator[str]:
     if not cells:
         yield "no reference value matches the study's scheme, α, β and grids"
         return
-    summary = f"{len(comparison.having('agrees'))} of {len(cells)} errors agree with the reference within 1%"
+    summary = (
+        f"{len(comparison.having('agrees'))} of {len(cells)} errors agree with the reference "
+        "within 1%"
+    )
     counts = {
         "differing": len(comparison.having("differs")),
         "likely exponent misprints": len(misprints),
@@ -57,7 +60,10 @@ def _agreement(record: Record, comparison: Comparison) -> Iterator[str]:
     yield "; ".join([summary, *(f"{what}: {count}" for what, count in counts.items() if count)])
     for cell in misprints:
         printed, ours = error_text(cell.reference.error), error_text(cell.row.outcome.error)
-        yield f"{case(record, cell.series)}, M = {cell.row.M}, N = {cell.row.N}: {printed} printed, {ours} computed"
+        yield (
+            f"{case(record, cell.series)}, M = {cell.row.M}, N = {cell.row.N}: {printed} printed, "
+            f"{ours} computed"
+        )
 
 
 def comparison_text(record: Record, comparison: Comparison, spell: Spell) -> str:

@@ -29,4 +29,7 @@ def plan_text(studies: list[Study], tasks: list[Task], spell: Spell) -> str:
     ]
     heads = ["Study", "Scheme", "α", "β", "M", "N", "Unknowns", "Engine", "History", "Memory"]
     peak = memory.in_units(max(needs.values()))
-    return f"{columns(heads, rows, spell)}\n{len(rows)} solves, {len(needs)} of them distinct; about {peak} a job\n"
+    return (
+        f"{columns(heads, rows, spell)}\n{len(rows)} solves, {len(needs)} of them distinct; "
+        f"about {peak} a job\n"
+    )

@@ -53,8 +53,12 @@ def march(system: System, derivative: Derivative, *, fast: bool) -> Iterator[tup
         increments = (system.source(points) - past) / sigma
         weights = weights / sigma
         levels = past
-        for k, shift in enumerate(weights.diagonal().tolist()):
-            rhs = increments[k] - weights[k, :k] @ increments[:k] - apply(u) / sigma
+        shifts = weights.diagonal().tolist()
+        # In this form, one product takes a step's right-hand side less the block's history.
+        weights = np.eye(len(steps)) - np.tril(weights, -1)
+        for k, shift in enumerate(shifts):
+            rhs = weights[k, : k + 1].dot(increments[: k + 1])
+            rhs -= apply(u) if sigma == 1 else apply(u) / sigma
             increments[k] = increment = solve(shift, rhs)
             levels[k] = u = u + increment
         history.record(steps, increments)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ultraslow_cli.arrays import Array
-from ultraslow_cli.spatial.toeplitz import Toeplitz
+from ultraslow_cli.spatial.toeplitz import TOLERANCE, Toeplitz
 
 DENSE_SIZE = 256
 """Up to this many unknowns the operator is diagonalised outright."""
@@ -89,7 +89,8 @@ class KrylovSpace:
             if self._count + len(self._tips) > len(self._basis):
                 return added > 0
             pole = self._lowest * self._spread ** ((0.2 + self.poles * _GOLDEN) % 1)
-            self._tips = [self._add(self._operator.solve(pole, tip)) for tip in self._tips]
+            pairs = zip(self._tips, self._tolerances(), strict=True)
+            self._tips = [self._add(self._operator.solve(pole, *pair)) for pair in pairs]
             self._counts.append(self._count)
             self._modes = None
             tick()
@@ -116,6 +117,24 @@ class KrylovSpace:
                 lengths=np.sqrt(inverses) * newest,
             )
         return self._modes
+
+    def _tolerances(self) -> list[float]:
+        """How well each tip's solve must be done: its error counts only as much as the tip does.
+
+        A tip's weight is its largest share in (A + ip)^-1 of the data. Real shifts would
+        understate what a source that oscillates in time asks of the space.
+        """
+        k, tips = self._count, len(self._tips)
+        if self.poles < 2 or self._counts[-1] - self._counts[-2] < tips:
+            return [TOLERANCE] * tips
+        gram, (inverses, rotation) = self._gram[:k, :k], self._diagonalise(k)
+        data = np.vstack([self._sources[:, :k], self._initial[:k] @ gram])
+        shifts = 1j * self._lowest * self._spread ** np.linspace(0, 1.2, 13)
+        modal = (data[data.any(axis=1)] @ rotation) / (1 + shifts[:, None, None] * inverses)
+        modal /= np.abs(modal).max(axis=2, keepdims=True)
+        sizes = np.sqrt(np.abs(modal) ** 2 @ inverses)[..., None]
+        shares = np.abs(modal @ rotation[-tips:].T) * np.sqrt(gram.diagonal()[-tips:]) / sizes
+        return [TOLERANCE / min(1, max(share, 1e-10)) for share in shares.max(axis=(0, 1))]
 
     def _diagonalise(self, count: int) -> tuple[Array, Array]:
         inverses, rotation = np.linalg.eigh(self._gram[:count, :count])

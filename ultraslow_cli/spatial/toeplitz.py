@@ -43,7 +43,7 @@ class Toeplitz:
         for axis, n in enumerate(self.shape[:-1]):
             spectrum = fft.ifft(spectrum, axis=axis, overwrite_x=True)
             spectrum = spectrum[(slice(None),) * axis + (slice(n),)]
-        return np.ravel(fft.irfft(spectrum, last)[..., : self.shape[-1]])
+        return np.ravel(fft.irfft(spectrum, last, overwrite_x=True)[..., : self.shape[-1]])
 
     def solve(self, shift: float, rhs: Array, tolerance: float = TOLERANCE) -> Array:
         """(A + shift)^-1 rhs. The preconditioned residual, close to the error, ends the loop."""
@@ -98,7 +98,7 @@ class Toeplitz:
     def _symbol(self) -> Array:
         """The circulant's eigenvalues, laid out like the output of a real FFT."""
         if self._sums is not None:
-            return self._scale * _symbol_without_floor(self._weights, self._sums)
+            return np.asarray(self._scale * _symbol_without_floor(self._weights, self._sums))
         symbol = self._scale * fft.dctn(self._weights, type=1)
         mirror = [(0, k - 1) for k in self._halves[:-1]]
         return np.asarray(np.pad(symbol, [*mirror, (0, 0)], mode="reflect"))

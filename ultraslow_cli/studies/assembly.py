@@ -60,7 +60,7 @@ def series_record(study: Study, series: Series, outcomes: Mapping[Row, Outcome])
     scheme = solve.derivative.scheme
     return SeriesRecord(
         scheme=scheme.name,
-        label=scheme.label or scheme.name,
+        label=str(scheme),
         alpha=solve.alpha,
         beta=solve.beta,
         grading=solve.derivative.mesh.grading,

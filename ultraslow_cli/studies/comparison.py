@@ -57,7 +57,8 @@ def compare(record: Record, reference: Sequence[ReferenceValue]) -> Comparison:
             matches = [(k, value) for k, value in own if _on_grids(value, row)]
             if len({value.error for _, value in matches}) > 1 or used & {k for k, _ in matches}:
                 raise InputError(
-                    f"the reference does not match `{record.name}` one to one at α = {series.alpha:g}, "
+                    f"the reference does not match `{record.name}` one to one at α = "
+                    f"{series.alpha:g}, "
                     f"β = {series.beta:g}, M = {row.M}, N = {row.N}; give it a column for each of "
                     "scheme, alpha, beta, h and tau that varies, and one line for each cell"
                 )

@@ -80,7 +80,10 @@ def _pollution(
         fixed = f"h = {fine.h:g}"
     else:
         fixed = f"τ = {fine.tau:g}" if fine.tau else f"N = {fine.N}"
-    message = f"the error of the fixed {fixed} pollutes the rows; refine it, or set `error.against: refined`"
+    message = (
+        f"the error of the fixed {fixed} pollutes the rows; "
+        "refine it, or set `error.against: refined`"
+    )
     return Diagnosis(
         "pollution", message, f"it is {fixed_error:.1e}, {share:.0%} of the finest error"
     )

@@ -19,7 +19,7 @@ from ultraslow_cli.studies.plan import engine_of
 from ultraslow_cli.studies.study import Solve
 from ultraslow_cli.studies.tracks import TOLERANCE, Track, advance, reason
 
-_PILOT_STEPS = 128
+_PILOT_STEPS = 32
 
 
 class Site:
@@ -71,11 +71,12 @@ class Engine:
 
     def enlarge(self, tracks: Iterable[Track]) -> None:
         """Grows the spaces on which these tracks did not settle."""
-        for site, key in {(self.site(t.solve), _data(t.solve)) for t in tracks if not t.settled}:
+        short = {(self.site(t.solve), _data(t.solve)): t.solve for t in tracks if not t.settled}
+        for (site, key), solve in short.items():
             space = site.spaces[key]
             try:
                 grown = isinstance(space, KrylovSpace) and space.grow(
-                    1 + space.poles // 4, self._tick
+                    _stride(space, solve), self._tick
                 )
             except SolveError:
                 grown = False
@@ -121,12 +122,20 @@ class Engine:
         while grown:
             (track,) = advance([Track(pilot, space.modes())], lambda _: None)
             if track.settled:
-                # A margin, where a second pass would be dear or the errors will be tiny.
-                if solve.steps > 2 * _PILOT_STEPS or solve.grid.cells > 2**16:
-                    space.grow(1 + space.poles // 4, self._tick)
+                if _needs_margin(solve):
+                    space.grow(_stride(space, solve), self._tick)
                 return True
-            grown = space.grow(1 + space.poles // 12, self._tick)
+            grown = space.grow(_stride(space, pilot), self._tick)
         return False
+
+
+def _needs_margin(solve: Solve) -> bool:
+    """Whether a second pass would be dear, or the errors so tiny that the tolerance could show."""
+    return solve.steps > 256 or solve.grid.cells > 2**16
+
+
+def _stride(space: KrylovSpace, solve: Solve) -> int:
+    return 1 + space.poles // (4 if _needs_margin(solve) else 16)
 
 
 def _data(solve: Solve) -> Hashable:

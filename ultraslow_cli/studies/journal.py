@@ -33,7 +33,8 @@ class Journal:
         except OSError as error:
             reason = "it is a file" if folder.is_file() else error.strerror
             raise InputError(
-                f"{folder}: results cannot be saved there ({reason}); choose a folder with --results"
+                f"{folder}: results cannot be saved there ({reason}); "
+                "choose a folder with --results"
             ) from None
 
     def recall(self) -> dict[Place, Outcome]:

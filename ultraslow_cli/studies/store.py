@@ -16,15 +16,20 @@ T = TypeVar("T")
 
 def plain(value: Any) -> dict[str, Any]:
     """A dataclass's fields, as `json.dumps` wants them from its `default`."""
-    return {field.name: getattr(value, field.name) for field in fields(value)}
+    return vars(value)  # type: ignore[no-any-return]
 
 
-def document(record: Record) -> dict[str, Any]:
-    return {"format": FORMAT, **plain(record)}
+def dumps(record: Record) -> str:
+    """A line for each key, series and reference value: several times faster than `indent`."""
+    encode = json.JSONEncoder(default=plain, allow_nan=False).encode
 
+    def lines(value: Any) -> str:
+        if not (isinstance(value, tuple) and value):
+            return encode(value)
+        return "[\n  " + ",\n  ".join(map(encode, value)) + "\n ]"
 
-def dumps(value: Any) -> str:
-    return json.dumps(value, default=plain, indent=1, allow_nan=False) + "\n"
+    document = {"format": FORMAT, **plain(record)}
+    return "{\n" + ",\n".join(f' "{key}": {lines(v)}' for key, v in document.items()) + "\n}\n"
 
 
 def result_path(folder: Path, name: str) -> Path:
@@ -33,7 +38,7 @@ def result_path(folder: Path, name: str) -> Path:
 
 def save(record: Record, path: Path) -> None:
     with replacing(path) as file:
-        file.write(dumps(document(record)).encode())
+        file.write(dumps(record).encode())
 
 
 def read(path: Path) -> Record:

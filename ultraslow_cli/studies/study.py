@@ -35,6 +35,9 @@ class Solve:
     def steps(self) -> int:
         return self.derivative.mesh.steps
 
+    def __hash__(self) -> int:  # solves are looked up often, and these four tell most apart
+        return hash((self.alpha, self.beta, self.grid.cells, self.steps))
+
     def __str__(self) -> str:
         scheme, cells = self.derivative.scheme.name, self.grid.cells
         return f"{scheme}, α = {self.alpha:g}, β = {self.beta:g}, M = {cells}, N = {self.steps}"

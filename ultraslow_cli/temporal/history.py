@@ -1,6 +1,8 @@
 """History sums Σ_i c_{n,i} (U^i - U^{i-1}), a block of steps at a time."""
 
+import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -11,6 +13,8 @@ from ultraslow_cli.temporal.cells import kernel_cells
 from ultraslow_cli.temporal.exponentials import decay, exponential_cells, exponential_sum
 from ultraslow_cli.temporal.mesh import Mesh
 from ultraslow_cli.temporal.scheme import TimeScheme
+
+_SHORT = 256
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,19 @@ class Derivative:
     def stiffness(self) -> float:
         """Roughly the largest shift that a step adds to the operator."""
         return float(self.mesh.narrowest() ** -self.alpha * 2 / max(2 * self.sigma - 1, 1e-3))
+
+    def overshoot(self) -> float:
+        """The largest ratio of the discrete solution of D^α u = 1 to the true one, at the start.
+
+        It is about 1, unless the scheme cannot bear how fast the first steps grow.
+        """
+        steps = self.blocks(16)[0]
+        true = self.mesh.nodes(np.array(steps)) ** self.alpha / math.gamma(1 + self.alpha)
+        weights, increments = self.weights(steps), np.zeros(len(steps))
+        with np.errstate(all="ignore"):
+            for k, row in enumerate(weights):
+                increments[k] = (1 - row @ increments) / row[k]
+            return float(np.nanmax(np.abs(np.cumsum(increments) / true)))
 
     def exponentials(self) -> tuple[Array, Array]:
         """The rates and weights that stand for the kernel on all cells but the current one."""
@@ -56,6 +73,10 @@ class Derivative:
         return weights
 
 
+# Short loops recur, for each β and grid, and their weights are half of their cost.
+_remembered_weights = lru_cache(maxsize=256)(Derivative.weights)
+
+
 class History(Protocol):
     def recall(self, steps: range) -> tuple[Array, Array]:
         """The sum over the cells before the block, and the square of weights within it."""
@@ -72,7 +93,8 @@ class DirectHistory:
         self._increments = np.empty((derivative.mesh.steps, size))
 
     def recall(self, steps: range) -> tuple[Array, Array]:
-        weights, done = self._derivative.weights(steps), steps.start - 1
+        weigh = _remembered_weights if steps.stop <= _SHORT + 1 else Derivative.weights
+        weights, done = weigh(self._derivative, steps), steps.start - 1
         return weights[:, :done] @ self._increments[:done], weights[:, done:]
 
     def record(self, steps: range, increments: Array) -> None:

@@ -26,6 +26,9 @@ class TimeScheme(ABC):
     proved_below: ClassVar[float | None] = None
     """The α from which stability is unproved, if there is one."""
 
+    def __str__(self) -> str:
+        return self.label or self.name
+
     @abstractmethod
     def order(self, alpha: float) -> float:
         """The order of convergence on smooth solutions."""

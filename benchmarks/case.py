@@ -1,0 +1,55 @@
+"""Runs the config given as JSON in this fresh process, and prints what it took, as JSON."""
+
+import dis
+import json
+import resource
+import sys
+import threading
+import time
+from collections import Counter
+from functools import cache
+from types import CodeType
+
+import ultraslow_cli as us
+from ultraslow_cli.studies import memory, plan
+from ultraslow_cli.studies.executor import cores
+
+
+@cache
+def products(code: CodeType) -> set[int]:
+    return {step.offset for step in dis.get_instructions(code) if step.argrepr == "@"}
+
+
+def sample(samples: Counter[str]) -> None:
+    """Sees where the main thread stands. FFT and BLAS release the GIL, so they can be seen."""
+    while True:
+        time.sleep(0.005)
+        frame = sys._current_frames()[threading.main_thread().ident]
+        file = frame.f_code.co_filename
+        blas = "linalg" in file or frame.f_lasti in products(frame.f_code)
+        samples["fft" if "fft" in file else "blas" if blas else "other"] += 1
+
+
+def main(config: dict, profiled: bool) -> None:
+    us.run(us.load("paper/table1", overrides=["alpha=0.5", "beta=1.1", "grids.N=4"]))  # imports
+    study, samples = us.load(config), Counter[str]()
+    if profiled:
+        threading.Thread(target=sample, args=(samples,), daemon=True).start()
+    start = time.perf_counter()
+    result = us.run(study, jobs=cores())
+    seconds = time.perf_counter() - start
+    if result.failures:
+        sys.exit(result.failures[0])
+    found = {
+        "seconds": seconds,
+        "bytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        * (1 if sys.platform == "darwin" else 1024),
+        "estimate": max(map(memory.estimate, plan.plan(study.series))),
+        "orders": [row["order"] for row in result.rows],
+        "shares": {kind: samples[kind] / max(samples.total(), 1) for kind in ("fft", "blas")},
+    }
+    print(json.dumps(found))
+
+
+if __name__ == "__main__":
+    main(json.loads(sys.argv[1]), "--profile" in sys.argv)

@@ -1,0 +1,224 @@
+"""Prints each speed and memory figure beside its baseline. Name some to run only those."""
+
+import compileall
+import json
+import platform
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import psutil
+from pycaputo_l1 import pycaputo_l1
+from threadpoolctl import threadpool_limits
+
+import ultraslow_cli as us
+from ultraslow_cli.studies import plan, task
+from ultraslow_cli.studies.engine import Site
+from ultraslow_cli.studies.executor import cores
+from ultraslow_cli.studies.local import Local
+
+HERE = Path(__file__).parent
+COMMAND = [sys.executable, "-m", "ultraslow_cli"]
+BASE = {"dimension": 1, "scheme": "l2-1sigma", "alpha": 0.5, "beta": 1.5}
+
+
+def timed(action: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+def output(*command: object) -> str:
+    return subprocess.run(
+        list(map(str, command)), check=True, stdout=subprocess.PIPE, text=True
+    ).stdout
+
+
+def case(*flags: str, **keys: object) -> dict:
+    return json.loads(output(sys.executable, HERE / "case.py", json.dumps(BASE | keys), *flags))
+
+
+def report(what: str, figure: str, target: str, met: bool) -> None:
+    print(f"{what}: {figure}\n    target: {target}: {'met' if met else 'MISSED'}", flush=True)
+
+
+def costs(found: dict) -> str:
+    text = f"{found['seconds']:.2f} s, {found['bytes'] / 1e6:.0f} MB"
+    if any((shares := found["shares"]).values()):
+        text += f" (estimated {found['estimate'] / 1e6:.0f}), FFT {shares['fft']:.0%}, BLAS {shares['blas']:.0%}"
+    return text
+
+
+def peak_memory(command: list[str]) -> int:
+    """Of the process and its workers together; pages that they share count once for each."""
+    process, peak = psutil.Popen(command, stdout=subprocess.DEVNULL), 0
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children()]))
+        time.sleep(0.02)
+    return peak
+
+
+def paper() -> None:
+    def ours(*flags: str) -> float:
+        with tempfile.TemporaryDirectory() as folder:
+            return timed(
+                lambda: output(*COMMAND, "run", "paper", "-q", "--results", folder, *flags)
+            )
+
+    times, theirs = [ours() for _ in range(4)], []
+    baseline = timed(
+        lambda: theirs.extend(json.loads(output(sys.executable, HERE / "textbook.py")))
+    )
+    seconds, alone = statistics.median(times + [ours() for _ in range(4)]), ours("--jobs", "1")
+    with tempfile.TemporaryDirectory() as folder:
+        peak = peak_memory([*COMMAND, "run", "paper", "-q", "--results", folder])
+        rows = [row for n in range(1, 9) for row in us.read(f"{folder}/table{n}.json").rows]
+    gap = max(
+        abs(error / row["error"] - 1) for row, error in zip(rows, theirs, strict=True) if error
+    )
+    figure = (
+        f"{seconds:.2f} s against {baseline:.0f} s, {baseline / seconds:.0f} times faster "
+        f"({baseline / alone:.0f} on one core), {peak / 1e6:.0f} MB; errors agree to {gap:.0e}"
+    )
+    report(
+        "All eight tables",
+        figure,
+        "60 times, under 1 GB",
+        baseline > 60 * seconds and peak < 1e9 and gap < 1e-3,
+    )
+
+
+def pycaputo() -> None:
+    config = BASE | {"scheme": "l1", "grids": {"M": 512, "N": 2000}}
+    solve = us.load(config).series[0][0].solve
+    site = Site(solve.problem, solve.stencil, solve.beta, solve.grid)
+    matrix, source = site.operator.dense(), site.sampler.source(0.5)
+    s, found = solve.derivative.mesh.nodes(np.arange(2001)), []
+    times = [timed(lambda: found.append(us.solve(us.load(config)).u[0, 1:-1])) for _ in range(5)]
+    baseline = timed(
+        lambda: found.append(
+            pycaputo_l1(0.5, matrix, np.zeros(511), lambda r: source(np.array([r]))[0], s)
+        )
+    )
+    seconds, gap = statistics.median(times), abs(found[0] - found[-1]).max() / abs(found[0]).max()
+    figure = (
+        f"{seconds:.3f} s against {baseline:.1f} s, {baseline / seconds:.0f} times faster; "
+        f"they agree to {gap:.0e}"
+    )
+    report(
+        "L1, M = 512, N = 2000, against pycaputo",
+        figure,
+        "100 times, 1e-9",
+        baseline > 100 * seconds and gap < 1e-9,
+    )
+
+
+def growth(what: str, cases: dict[int, dict], time_factor: float, memory: tuple[str, bool]) -> None:
+    ratios = [b["seconds"] / a["seconds"] for a, b in pairwise(cases.values())]
+    figure = "".join(f"\n    {size}: {costs(found)}" for size, found in cases.items())
+    figure += f"\n    ratios of time: {', '.join(f'{ratio:.1f}' for ratio in ratios)}"
+    report(
+        what,
+        figure,
+        f"{time_factor} times the time, {memory[0]}",
+        max(ratios) <= time_factor and memory[1],
+    )
+
+
+def long_runs() -> None:
+    cases = {n: case(grids={"M": 1024, "N": n}, error={"at": "max"}) for n in (10**4, 10**5, 10**6)}
+    extra = cases[10**6]["bytes"] - cases[10**4]["bytes"]
+    growth(
+        "M = 1024, errors over all levels, by N", cases, 12, ("two arrays of N more", extra < 16e6)
+    )
+
+
+def stepping() -> None:
+    keys = {"dimension": 2, "engine": "stepping", "history": "fast"}
+    cases = {n: case("--profile", grids={"M": 128, "N": n}, **keys) for n in (200, 2000)}
+    flat = cases[2000]["bytes"] <= 1.5 * cases[200]["bytes"]
+    growth("Stepping in 2D, M = 128, by N", cases, 12, ("1.5 times the memory", flat))
+
+
+def fine_1d() -> None:
+    grids = {"M": [2**k for k in range(14, 21)], "N": 32}
+    found = case("--profile", beta=1.9, grids=grids, error={"against": "refined"})
+    *orders, last = found["orders"][2:]
+    met = (
+        all(abs(order - 2) <= 0.1 for order in orders)
+        and abs(last - 2) <= 0.2
+        and found["bytes"] < 2e9
+    )
+    figure = f"{costs(found)}; orders {', '.join(f'{order:.3f}' for order in [*orders, last])}"
+    report(
+        "1D study to M = 2^20, β = 1.9", figure, "order 2 within 0.1 (0.2 last), under 2 GB", met
+    )
+
+
+def large_2d() -> None:
+    cases = {
+        m: case("--profile", dimension=2, grids={"M": m, "N": 32}) for m in (256, 512, 1024, 2048)
+    }
+    growth("2D, N = 32, by M", cases, 6, ("under 4 GB", cases[2048]["bytes"] < 4e9))
+
+
+def large_3d() -> None:
+    problem = {"domain": [-1, 1], "exact": "s^3 * (1 - x^2)^4 * (1 - y^2)^4 * (1 - z^2)^4"}
+    found = case("--profile", dimension=3, problem=problem, grids={"M": 128, "N": 32})
+    report("3D, M = 128, N = 32", costs(found), "under 4 GB", found["bytes"] < 4e9)
+
+
+def start_up() -> None:
+    table = [*COMMAND, "table", "--latex", "-q", HERE.parent / "results/paper/table4.json"]
+    pairs = [
+        (timed(lambda: output(*table)), timed(lambda: output(sys.executable, "-c", "import numpy")))
+        for _ in range(15)
+    ]
+    ours, numpy = map(statistics.median, zip(*pairs, strict=True))
+    figure = f"{ours:.3f} s against {numpy:.3f} s for importing numpy, {ours / numpy:.2f} times"
+    report("table --latex", figure, "at most 2 times", ours <= 2 * numpy)
+
+
+def parallelism() -> None:
+    tasks = plan.plan(series for n in range(1, 9) for series in us.load(f"paper/table{n}").series)
+    processes = timed(lambda: Local(cores()).run(tasks, [], lambda _: None))
+    with threadpool_limits(1), ThreadPoolExecutor(cores()) as pool:
+        threads = timed(
+            lambda: list(pool.map(lambda t: list(task.compute(t, lambda _: None)), tasks))
+        )
+    figure = f"{processes:.2f} s in processes against {threads:.2f} s in threads"
+    report("The paper's tasks", figure, "the default, processes, is faster", processes < threads)
+
+
+BENCHMARKS = [
+    parallelism,
+    paper,
+    pycaputo,
+    long_runs,
+    stepping,
+    fine_1d,
+    large_2d,
+    large_3d,
+    start_up,
+]
+
+if __name__ == "__main__":
+    by_name = {benchmark.__name__: benchmark for benchmark in BENCHMARKS}
+    if unknown := set(sys.argv[1:]) - set(by_name):
+        sys.exit(f"unknown: {', '.join(unknown)}; the benchmarks are {', '.join(by_name)}")
+    compileall.compile_dir(Path(us.__file__).parent, quiet=1)  # as an installer does
+    print(
+        f"{cores()} cores, {platform.machine()}, Python {platform.python_version()}, "
+        f"numpy {np.__version__}"
+    )
+    for name in sys.argv[1:] or by_name:
+        by_name[name]()

@@ -1,0 +1,11 @@
+# A solution that starts like s^alpha, as real ones do. The default grading, the scheme's order
+# divided by alpha, gives each scheme its full order; examples/uniform shows what is lost without.
+title: A weak singularity on a graded mesh
+dimension: 1
+scheme: [l1, l2-1sigma, l1-2]
+alpha: [0.3, 0.5, 0.8]
+beta: 1.5
+problem:
+  exact: (1 + s^alpha) * (x*(1 - x))^4
+grids: {h: 1/128, N: [128, 256, 512, 1024, 2048], mesh: graded}
+error: {against: refined, at: max}

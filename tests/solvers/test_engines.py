@@ -1,0 +1,104 @@
+import json
+
+import literal
+import numpy as np
+import pytest
+from support import column, run, study
+
+import ultraslow_cli as us
+from ultraslow_cli.solvers import reduction
+from ultraslow_cli.spatial import toeplitz
+
+
+@pytest.mark.parametrize("engine", ["reduced", "stepping"])
+@pytest.mark.parametrize(
+    ("scheme", "first_step"),
+    [("l2-1sigma", "l1"), ("l1-2", "l1"), ("l1-2", "published"), ("l1", "l1")],
+)
+@pytest.mark.parametrize(("dimension", "cells"), [(1, 12), (1, 300), (2, 6), (2, 18)])
+def test_both_engines_agree_with_the_papers_formulas(engine, scheme, first_step, dimension, cells):
+    alpha, beta, h = 0.35, 1.6, 2 / cells
+    x = np.linspace(-1, 1, cells + 1)[1:-1]
+    if dimension == 1:
+        matrix, initial, bump = literal.riesz_matrix(beta, cells, h), "1 - x^2", 1 - x**2
+    else:
+        matrix, initial = literal.laplacian_matrix(beta, cells, h), "(1 - x^2)*cos(y)"
+        bump, x = np.outer(1 - x**2, np.cos(x)).ravel(), np.repeat(x, cells - 1)
+    published = first_step == "published"
+    expected = literal.solve(
+        scheme, alpha, matrix, bump, lambda t: t * np.exp(x), 2, 3, 8, published
+    )
+    config = study(
+        dimension=dimension,
+        scheme=scheme,
+        alpha=alpha,
+        beta=beta,
+        problem={"domain": [-1, 1], "time": [2, 3], "initial": initial, "source": "t*exp(x)"},
+        grids={"M": cells, "N": 8},
+        engine=engine,
+        first_step=first_step,
+    )
+    u = us.solve(config, at=np.linspace(2, 3, 9)).u[:, *[slice(1, -1)] * dimension]
+    assert np.abs(u.reshape(9, -1) - expected).max() <= 1e-10 * np.abs(expected).max()
+
+
+@pytest.mark.parametrize("norm", ["l2", "max"])
+@pytest.mark.parametrize("at", ["final", "max"])
+@pytest.mark.parametrize("against", ["exact", "refined"])
+@pytest.mark.parametrize("engine", ["reduced", "stepping"])
+def test_errors_are_those_of_the_saved_levels(norm, at, against, engine):
+    keys = {"problem": {"exact": "(1 + sqrt(s))*sin(pi*x)^2"}, "engine": engine}
+    times = (
+        np.linspace(1, 2, 106 if against == "exact" else 36)[1:] if at == "max" else np.array([2.0])
+    )
+    coarse, fine = (
+        us.solve(study(grids={"M": m, "N": n}, **keys), at=times)
+        for m, n in [(260, 35), (520, 105)]
+    )
+    exact = (1 + np.sqrt(np.log(times)))[:, None] * np.sin(np.pi * fine.x) ** 2
+    better, worse = (exact, fine.u) if against == "exact" else (fine.u[:, ::2], coarse.u)
+
+    def size(u):
+        return np.abs(u).max() if norm == "max" else np.sqrt((u**2).sum(1).max() / (u.shape[1] - 1))
+
+    error = {"norm": norm, "at": at, "against": against, "relative": True}
+    result = run(grids={"M": [260, 520], "N": [35, 105]}, error=error, **keys)
+    assert result.rows[-1]["error"] == pytest.approx(size(better - worse) / size(better), rel=1e-6)
+
+
+def test_a_discontinuous_initial_value_gets_a_larger_space():
+    keys = {
+        "problem": {"initial": "sign(x - 0.3)"},
+        "grids": {"M": 1000, "N": 40, "mesh": "graded"},
+    }
+    reduced, stepped = (
+        us.solve(study(engine=e, **keys), at=[1.00001, 2]) for e in ("reduced", "stepping")
+    )
+    assert np.abs(reduced.u - stepped.u).max() <= 1e-10
+
+
+def engines(result):
+    return {row["outcome"]["engine"] for row in json.loads(result.json())["series"][0]["rows"]}
+
+
+def test_a_source_that_is_no_sum_of_products_is_stepped():
+    assert engines(run(problem={"source": "sin(x*t)"})) == {"stepping"}
+    assert engines(run(problem={"source": "sin(x)*t + exp(x - t)"})) == {"reduced"}
+
+
+def test_where_no_space_is_large_enough_auto_steps_and_reduced_fails(monkeypatch):
+    keys = {"grids": {"M": 400, "N": [4, 8]}, "problem": {"initial": "1", "source": "x"}}
+    expected = column(run(**keys), "error")
+    monkeypatch.setattr(reduction, "capacity", lambda size: 8)
+    result = run(**keys)
+    assert engines(result) == {"stepping"}
+    assert column(result, "error") == pytest.approx(expected, rel=1e-8)
+    assert "engine: stepping" in us.run(study(engine="reduced", **keys)).failures[0]
+
+
+@pytest.mark.parametrize("engine", ["reduced", "stepping"])
+def test_a_solve_that_does_not_converge_is_named_and_gives_no_number(monkeypatch, engine):
+    monkeypatch.setattr(toeplitz, "_MAX_ITERATIONS", 1)
+    result = us.run(study(grids={"M": 300, "N": 4}, engine=engine))
+    assert result.rows[0]["error"] is None
+    assert "α = 0.5, β = 1.5, M = 300, N = 4: conjugate gradients did not" in result.failures[0]

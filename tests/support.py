@@ -1,0 +1,56 @@
+"""Small helpers that many tests use."""
+
+import os
+import sys
+from pathlib import Path
+
+import yaml
+
+import ultraslow_cli as us
+
+ROOT = Path(__file__).parents[1]
+EXAMPLES = ROOT / "configs" / "examples"
+COMMAND = [sys.executable, "-m", "ultraslow_cli"]
+SHELL_ENV = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+SMALL = {
+    "dimension": 1,
+    "scheme": "l2-1sigma",
+    "alpha": 0.5,
+    "beta": 1.5,
+    "grids": {"M": [8, 16, 32], "N": 128},
+}
+
+
+def study(plugins=(), **keys):
+    return us.load(SMALL | keys, plugins=plugins)
+
+
+def run(**keys):
+    result = us.run(study(**keys))
+    assert result.failures == []
+    return result
+
+
+def column(result, name):
+    return [row[name] for row in result.rows if row[name] is not None]
+
+
+def write(path="study.yaml", **keys):
+    Path(path).write_text(yaml.safe_dump(SMALL | keys), encoding="utf-8")
+    return path
+
+
+def l1_plugin(path, body, name="mine"):
+    """A plug-in file with the L1 scheme, whose weights `w` first go through `body`."""
+    Path(path).write_text(
+        "import os, pathlib, time\n"
+        "from ultraslow_cli import TimeScheme\n"
+        "class Mine(TimeScheme):\n"
+        f"    name = {name!r}\n"
+        "    def order(self, alpha): return 2 - alpha\n"
+        "    def weights(self, cells):\n"
+        "        w = cells.moment(0)\n"
+        + "".join(f"        {line}\n" for line in body.split("\n"))
+        + "        return w\n"
+    )
+    return path

@@ -1,0 +1,81 @@
+"""What the author of a valid config should know before trusting its table."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ultraslow_cli.errors import SolveError
+from ultraslow_cli.problems.fields import Sampler
+from ultraslow_cli.problems.quadrature import relative_gap
+from ultraslow_cli.spatial.grid import Grid
+from ultraslow_cli.studies.study import Study
+from ultraslow_cli.temporal.scheme import TimeScheme
+
+
+def cautions(study: Study) -> Iterator[str]:
+    """Those that start with `warning: ` are shown even under --quiet."""
+    problem = study.problem
+    if not (problem.exact or problem.source or problem.initial):
+        yield "warning: the problem has no `exact`, `source` or `initial`, so its solution is zero"
+    if len(study.sizes) == 1 and study.measure.against == "refined":
+        yield "`against: refined` gives no error for a single grid; list several in `grids`"
+    yield from _contradictions(study)
+    for scheme in study.schemes:
+        if scheme.proved_below is not None and max(study.alphas) >= scheme.proved_below:
+            yield f"the stability of {scheme} is not proved for α ≥ {scheme.proved_below:g}"
+        if study.mesh == "graded":
+            yield from _of_grading(study, scheme)
+
+
+def _of_grading(study: Study, scheme: TimeScheme) -> Iterator[str]:
+    capped = [f"{a:g}" for a in study.alphas if scheme.order(a) / a > study.steepest_grading]
+    if capped and study.grading is None:
+        yield (
+            f"the grading of {scheme} at α = {', '.join(capped)} is capped at "
+            f"{study.steepest_grading:.4g}, or the first step would underflow; "
+            "its order may fall short"
+        )
+    derivatives = dict.fromkeys(series[-1].solve.derivative for series in study.series)
+    with suppress(Exception):  # a plug-in that fails is reported with its solves
+        factors = {d.alpha: d.overshoot() for d in derivatives if d.scheme == scheme}
+        if wild := [f"{alpha:g}" for alpha, factor in factors.items() if factor > 1000]:
+            yield (
+                f"warning: at α = {', '.join(wild)} the first steps grow too fast for {scheme}, "
+                f"which overshoots there by a factor of up to {max(factors.values()):.0e}; "
+                "lower `grids.grading`, or use l2-1sigma"
+            )
+
+
+def _contradictions(study: Study) -> Iterator[str]:
+    """Warnings where a given `initial` or `source` is not the one that `exact` implies."""
+    given = study.problem
+    if given.exact is None or not (given.source or given.initial):
+        return
+    implied = replace(given, source=None, initial=None)
+    grid = Grid(given.domain, study.sizes[-1][0]).thinned(1000)
+    s = given.clock.span * np.array([0.23, 0.61, 1.0])
+    gaps = {"initial": 0.0, "source": 0.0}
+    for beta in {study.betas[0], study.betas[-1]}:
+        theirs, ours = (Sampler(problem, study.stencil, beta, grid) for problem in (given, implied))
+        for alpha in {study.alphas[0], study.alphas[-1]}:
+            with suppress(SolveError):  # nothing is claimed where nothing can be derived
+                if given.initial:
+                    scale = max(
+                        np.abs(ours.exact(alpha)(s)).max(),
+                        np.abs(theirs.initial(alpha)).max(),
+                        1e-300,
+                    )
+                    gap = np.abs(theirs.initial(alpha) - ours.initial(alpha)).max() / scale
+                    gaps["initial"] = max(gaps["initial"], gap)
+                if given.source:
+                    derived = ours.source(alpha)
+                    gap = relative_gap(theirs.source(alpha)(s), derived(s))
+                    gaps["source"] = max(gaps["source"], gap if gap > 30 * derived.accuracy else 0)
+    for key, gap in gaps.items():
+        if gap > 1e-7:
+            yield (
+                f"warning: `problem.{key}` contradicts `problem.exact` (relative difference "
+                f"{min(gap, 1):.1e}); mend it, or remove it to have it derived"
+            )
