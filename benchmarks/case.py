@@ -2,12 +2,13 @@
 
 import dis
 import json
-import resource
+import re
 import sys
 import threading
 import time
 from collections import Counter
 from functools import cache
+from pathlib import Path
 from types import CodeType
 
 import ultraslow_cli as us
@@ -30,6 +31,11 @@ def sample(samples: Counter[str]) -> None:
         samples["fft" if "fft" in file else "blas" if blas else "other"] += 1
 
 
+def peak_memory() -> int:
+    """From Linux's /proc: getrusage would count the memory of the process that started this."""
+    return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+
+
 def main(config: dict, profiled: bool) -> None:
     us.run(us.load("paper/table1", overrides=["alpha=0.5", "beta=1.1", "grids.N=4"]))  # imports
     study, samples = us.load(config), Counter[str]()
@@ -42,8 +48,7 @@ def main(config: dict, profiled: bool) -> None:
         sys.exit(result.failures[0])
     found = {
         "seconds": seconds,
-        "bytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        * (1 if sys.platform == "darwin" else 1024),
+        "bytes": peak_memory(),
         "estimate": max(map(memory.estimate, plan.plan(study.series))),
         "orders": [row["order"] for row in result.rows],
         "shares": {kind: samples[kind] / max(samples.total(), 1) for kind in ("fft", "blas")},

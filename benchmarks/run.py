@@ -53,7 +53,8 @@ def report(what: str, figure: str, target: str, met: bool) -> None:
 def costs(found: dict) -> str:
     text = f"{found['seconds']:.2f} s, {found['bytes'] / 1e6:.0f} MB"
     if any((shares := found["shares"]).values()):
-        text += f" (estimated {found['estimate'] / 1e6:.0f}), FFT {shares['fft']:.0%}, BLAS {shares['blas']:.0%}"
+        text += f" (estimated {found['estimate'] / 1e6:.0f})"
+        text += f", FFT {shares['fft']:.0%}, BLAS {shares['blas']:.0%}"
     return text
 
 

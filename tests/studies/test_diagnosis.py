@@ -48,6 +48,10 @@ CASES = {
         "still too coarse",
         {"problem": {"exact": "s^3*sin(5*pi*x)^4"}, "grids": {"M": [8, 16, 32], "N": 512}},
     ),
+    "closing in": (
+        "still too coarse",
+        {"scheme": "l1", "alpha": 0.1, "grids": {"M": 8, "N": [4, 8, 16, 32]}, "error": REFINED},
+    ),
     "unknown": ("no cause is established", {"expect": 1}),
 }
 

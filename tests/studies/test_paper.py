@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from support import ROOT
+from support import ROOT, column
 
 import ultraslow_cli as us
 from ultraslow_cli.studies.comparison import compare
@@ -34,9 +34,7 @@ def test_the_eight_tables(cli):
 
         committed = ROOT / "results" / "paper" / f"table{number}"
         saved = us.read(committed.with_suffix(".json"))
-        assert [r["error"] for r in saved.rows] == pytest.approx(
-            [r["error"] for r in result.rows], rel=1e-5
-        )
+        assert column(saved, "error") == pytest.approx(column(result, "error"), rel=1e-5, abs=0)
         assert json.loads(saved.json())["config"] == json.loads(result.json())["config"]
         for ending, text in (
             (".txt", saved.text()),

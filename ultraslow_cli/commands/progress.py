@@ -1,5 +1,6 @@
 """Progress on standard error: a bar on a terminal, plain lines in a log."""
 
+import os
 import sys
 from time import monotonic
 from types import TracebackType
@@ -47,7 +48,10 @@ class Progress(Observer):
 
             tqdm.monitor_interval = 0  # its thread would make forking unsafe
             shape = "{percentage:3.0f}%|{bar}| {n:.1f}/{total} solves, {elapsed}"
-            self._bar = tqdm(total=total, bar_format=shape, leave=False, miniters=0)
+            width = min(os.get_terminal_size(sys.stderr.fileno()).columns or 80, 80) - 1
+            self._bar = tqdm(
+                total=total, bar_format=shape, ncols=width, nrows=24, leave=False, miniters=0
+            )
 
     def advanced(self, done: float) -> None:
         self._done = min(max(done, self._done), self._total)

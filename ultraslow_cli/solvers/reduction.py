@@ -89,8 +89,8 @@ class KrylovSpace:
             if self._count + len(self._tips) > len(self._basis):
                 return added > 0
             pole = self._lowest * self._spread ** ((0.2 + self.poles * _GOLDEN) % 1)
-            pairs = zip(self._tips, self._tolerances(), strict=True)
-            self._tips = [self._add(self._operator.solve(pole, *pair)) for pair in pairs]
+            solved = self._operator.solve_each(pole, self._tips, self._tolerances())
+            self._tips = list(map(self._add, solved))
             self._counts.append(self._count)
             self._modes = None
             tick()

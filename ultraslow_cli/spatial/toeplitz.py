@@ -1,10 +1,12 @@
 """The discrete operator as a multilevel Toeplitz matrix that is never formed."""
 
 import math
-from functools import cached_property
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import fft
+from threadpoolctl import threadpool_limits
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
@@ -70,6 +72,14 @@ class Toeplitz:
             previous, energy = energy, residual @ error
             direction = error + energy / previous * direction
         raise SolveError(f"conjugate gradients did not converge in {_MAX_ITERATIONS} iterations")
+
+    def solve_each(self, shift: float, sides: list[Array], tolerances: list[float]) -> list[Array]:
+        """Several solves. A 1D transform cannot use the FFT's threads, so there the solves do."""
+        solve, threads = partial(self.solve, shift), fft.get_workers()
+        if threads == 1 or len(self.shape) > 1:
+            return list(map(solve, sides, tolerances))
+        with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
+            return list(pool.map(solve, sides, tolerances))
 
     def precondition(self, shift: float, rhs: Array) -> Array:
         """(τ(A) + shift)^-1 rhs, where τ(A) is close to A and diagonal in the sine basis."""

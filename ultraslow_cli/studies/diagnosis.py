@@ -126,16 +126,19 @@ def _singular_boundary(study: Study, record: SeriesRecord) -> Diagnosis | None:
 
 
 def _too_coarse(record: SeriesRecord) -> Diagnosis | None:
-    before, last = (row.order for row in record.rows[-2:])
-    expected = record.expected_order
-    if before is None or last is None or expected is None:
+    """The order is closing in, or the errors fall fast from the size of the solution itself."""
+    before, last = record.rows[-2:]
+    order, expected = last.order or 0, record.expected_order or 0
+    share = (before.outcome.error or 0) / (before.outcome.scale or math.inf)
+    if before.order is not None and abs(order - expected) <= 0.9 * abs(before.order - expected):
+        evidence = f"closing in from {before.order:.2f}"
+    elif share > 0.1 and order > expected / 2:
+        evidence = f"the error of the row before is {share:.0%} of the solution"
+    else:
         return None
-    if abs(last - expected) > 0.9 * abs(before - expected):
-        return None
-    message = (
-        "the grids are still too coarse, as the order is closing in; add finer ones to `grids`"
+    return Diagnosis(
+        "coarse", "the grids are still too coarse; add finer ones to `grids`", evidence
     )
-    return Diagnosis("coarse", message, f"the row before has {before:.2f}")
 
 
 def _unknown(study: Study, record: SeriesRecord) -> Diagnosis:

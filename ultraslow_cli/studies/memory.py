@@ -64,10 +64,10 @@ def how_many_fit(tasks: list[Task], jobs: int, room: float) -> int:
     return max(1, sum(total <= room for total in accumulate(largest)))
 
 
-def require(name: str, tasks: list[Task], room: float | None) -> None:
-    """Refuses tasks that cannot fit even one at a time."""
+def require(name: str, tasks: list[Task], room: float | None, kept: float = 0) -> None:
+    """Refuses tasks that cannot fit even one at a time, beside `kept` bytes of results."""
     for task in tasks:
-        if room is not None and (needed := estimate(task)) > room:
+        if room is not None and (needed := estimate(task) + kept) > room:
             solve = task.stages()[-1][-1]
             hint = (
                 ", or `history: fast`"

@@ -53,7 +53,7 @@ def solution(
 ) -> Solution:
     grid, mesh = solve.grid, solve.derivative.mesh
     task = Task((Row(solve, None, Measure("refined", "l2", "final", False)),))
-    memory.require("the solve", [task], memory.available() - 8 * len(levels) * grid.size)
+    memory.require("the solve", [task], memory.available(), 8 * len(levels) * grid.size)
     u = np.zeros((len(levels), *(n + 2 for n in grid.shape)))
     interior = u[:, *(slice(1, -1),) * len(grid.shape)]
     wanted, norm, ruler = np.array(levels, dtype=int), np.empty(mesh.steps + 1), Ruler()

@@ -9,8 +9,9 @@ import numpy as np
 from ultraslow_cli.errors import InputError, SolveError
 from ultraslow_cli.spatial.centered import Centered
 from ultraslow_cli.spatial.wsgd import ShiftedGrunwald
-from ultraslow_cli.studies import inequalities
+from ultraslow_cli.studies import inequalities, memory
 from ultraslow_cli.studies.inequalities import Instance
+from ultraslow_cli.studies.plan import plan
 from ultraslow_cli.studies.study import Solve, Study
 from ultraslow_cli.studies.tracks import reason
 from ultraslow_cli.temporal.history import Derivative
@@ -56,6 +57,7 @@ class Threshold:
 
 
 def checks(study: Study) -> list[Check]:
+    memory.require(study.name, plan(study.series), memory.available())
     try:
         return list(_checks(study))
     except InputError:

@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import MISSING, Field, fields, is_dataclass
+from itertools import product
 from pathlib import Path
 from types import UnionType
 from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin
@@ -48,10 +49,7 @@ def read(path: Path) -> Record:
         if type(version) is not int or version < 1:
             raise ValueError("it has no format version")
         if version <= FORMAT:
-            record = build(Record, data)
-            if len({len(series.rows) for series in record.series}) != 1 or not record.layout.steps:
-                raise ValueError("its series do not make a table")
-            return record
+            return _whole(build(Record, data))
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
@@ -60,6 +58,21 @@ def read(path: Path) -> Record:
     raise InputError(
         f"{path}: has format {version}, and this version reads up to {FORMAT}; upgrade ultraslow"
     )
+
+
+def _whole(record: Record) -> Record:
+    """The record, if its series fill a table."""
+    cases = [(series.scheme, series.alpha, series.beta) for series in record.series]
+    complete = set(product(*map(set, zip(*cases, strict=True))))
+    layout, rows = record.layout, [row for series in record.series for row in series.rows]
+    if not (
+        len(cases) == len(complete) == len(set(cases))
+        and len({len(series.rows) for series in record.series}) == 1
+        and layout.rows != layout.columns
+        and min(((getattr(row, key) or 0) for row in rows for key in layout.steps), default=0) > 0
+    ):
+        raise ValueError("its series do not make a table")
+    return record
 
 
 def build(kind: type[T], data: Any) -> T:
