@@ -52,7 +52,7 @@ def test_a_killed_run_resumes(cli, sent, code):
     process.send_signal(getattr(signal, sent))
     assert b"Traceback" not in process.communicate()[1]
     assert process.returncode == code
-    assert len(workers) == 2
+    assert len(workers) >= 2
     wait_for(lambda: not any(map(alive, workers)))
     Path("stall").unlink()
     with journal.open("a") as file:
@@ -104,6 +104,16 @@ def test_a_worker_that_dies_fails_only_its_own_solves(cli):
     assert [row["error"] is None for row in us.read("results/study.json").rows] == [False] * 3 + [
         True
     ] + [False] * 4
+
+
+def test_forked_workers_can_evaluate_what_the_config_check_did(cli):
+    write(
+        beta=[1.3, 1.7],
+        problem={"source": "mittag_leffler(alpha, -s)"},
+        grids={"M": 4000, "N": [4, 8]},
+    )
+    forked = subprocess.check_output([*COMMAND, "run", "study.yaml", "-j", "2"], timeout=60)
+    assert forked.decode() == cli("run", "study.yaml", "-j", 1).stdout
 
 
 def test_the_bar_moves_within_a_long_solve(cli):

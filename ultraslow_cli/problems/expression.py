@@ -71,8 +71,9 @@ def _mittag_leffler(a: Array, b: Array, z: Array) -> Array:
     z = np.asarray(z, dtype=float)
     values = np.full(z.shape, np.nan)
     usable = np.isfinite(z) & (0 < a <= 10) & (abs(b) <= 100)
-    if usable.any():
-        values[usable] = np.real(mittag_leffler(z[usable], float(a), float(b)))
+    # One at a time: an array would start a thread pool, on which a forked worker then hangs.
+    found = [mittag_leffler(point, float(a), float(b)) for point in z[usable].tolist()]
+    values[usable] = np.array(found, dtype=complex).real
     return values
 
 

@@ -11,9 +11,10 @@ def as_latex(table: Table, *, orders: bool = False) -> str:
     stubs, pairs = table.stub_heads, table.column_heads
     by_scheme = table.record.layout.columns == "scheme"
     error = re.sub(r"[EF]\(.*\)", lambda found: _math(found[0]), table.error_head)
+    caption = re.sub(r"(?<= )([hN])(?= = \d)", r"$\1$", escape(table.title))
     lines = [
         r"\begin{table}[!htbp]",
-        rf"\caption{{{escape(table.title)}}}",
+        rf"\caption{{{caption}}}",
         rf"\label{{{table.label}}}",
         r"\vskip 3pt",
         r"\centering",

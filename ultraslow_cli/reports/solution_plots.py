@@ -63,7 +63,7 @@ def _map(axes: Axes, solution: Solution, y: Array, level: int) -> None:
     image = axes.imshow(values.T, origin="lower", extent=extent, cmap="viridis", aspect="auto")
     axes.set_box_aspect(min(max(aspect, 0.33), 3))
     axes.set(xlabel="$x$", ylabel="$y$", title=title)
-    axes.figure.colorbar(image, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label="$u$")
+    axes.figure.colorbar(image, cax=axes.inset_axes((1.04, 0, 0.05, 1))).ax.set_title("$u$")
 
 
 def _norm(axes: Axes, solution: Solution) -> None:

@@ -1,11 +1,13 @@
 """Runs tasks on this machine's cores."""
 
+import gc
 import multiprocessing
 import os
 import signal
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
 
@@ -46,6 +48,9 @@ def _in_processes(
     count: int,
     threads: int,
 ) -> None:
+    # A fork starts with everything imported, but hangs on locks of threads that it lacks. So it
+    # is for Linux only, and not after a plug-in has run, which may have started any library.
+    fork = sys.platform == "linux" and not plugins and threading.active_count() == 1
     waiting = list(enumerate(tasks))
     workers: dict[Connection, BaseProcess] = {}
     busy: dict[Connection, int] = {}
@@ -53,9 +58,10 @@ def _in_processes(
     try:
         while waiting or busy:
             while waiting and len(busy) < count:
-                pipe = idle.pop() if idle else _start(workers)
+                pipe = idle.pop() if idle else _start(workers, fork)
                 number, task = waiting.pop(0)
-                pipe.send((number, Parcel.of(task, plugins), threads))
+                with suppress(ConnectionError):  # a dead worker is noticed below
+                    pipe.send((number, Parcel.of(task, plugins), threads))
                 busy[pipe] = number
             ready = wait(list(busy))
             for pipe in [pipe for pipe in busy if pipe in ready]:
@@ -80,9 +86,7 @@ def _in_processes(
             pipe.close()
 
 
-def _start(workers: dict[Connection, BaseProcess]) -> Connection:
-    # A fork starts with everything imported; elsewhere than on Linux it is not safe.
-    fork = sys.platform == "linux"
+def _start(workers: dict[Connection, BaseProcess], fork: bool) -> Connection:
     context = multiprocessing.get_context("fork") if fork else multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
     process = context.Process(target=_serve, args=(theirs,), daemon=True)
@@ -93,6 +97,7 @@ def _start(workers: dict[Connection, BaseProcess]) -> Connection:
 
 
 def _serve(pipe: Connection) -> None:
+    gc.freeze()  # or the first collection walks all that was imported, inside some solve's time
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent hears Ctrl-C and ends the workers
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_die_with_parent, daemon=True).start()

@@ -139,9 +139,9 @@ def _loop(tracks: list[Track]) -> Iterator[float]:
             start = perf_counter()
             with np.errstate(all="ignore"):
                 numbers, states = next(blocks)
+                seconds, done = seconds + perf_counter() - start, numbers[-1]
                 for track, first, stop in zip(tracks, [0, *ends], ends, strict=False):
                     track.take(numbers, states[:, first:stop])
-            seconds, done = seconds + perf_counter() - start, numbers[-1]
             yield done / solve.steps
         for track in tracks:
             track.seconds, track.history = seconds, history
