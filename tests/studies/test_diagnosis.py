@@ -6,8 +6,8 @@ from ultraslow_cli.studies import pollution
 SINGULAR = {"exact": "(1 + s^alpha)*(x*(1 - x))^4"}
 REFINED = {"against": "refined"}
 CASES = {
-    "fixed h": ("fixed h = 0.03125 pollutes", {"grids": {"M": 32, "N": [16, 32, 64]}}),
-    "fixed tau": ("fixed τ = 0.0625 pollutes", {"grids": {"M": [64, 128, 256], "N": 16}}),
+    "fixed h": ("fixed h = 1/32 pollutes", {"grids": {"M": 32, "N": [16, 32, 64]}}),
+    "fixed tau": ("fixed τ = 1/16 pollutes", {"grids": {"M": [64, 128, 256], "N": 16}}),
     "start, exact": (
         "set `grids.mesh: graded`",
         {"problem": SINGULAR, "grids": {"M": 2000, "N": [16, 32, 64]}, "error": {"at": "max"}},

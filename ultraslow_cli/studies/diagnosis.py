@@ -2,6 +2,7 @@
 
 import math
 
+from ultraslow_cli.names import step_text
 from ultraslow_cli.studies import singularity
 from ultraslow_cli.studies.record import Diagnosis, SeriesRecord
 from ultraslow_cli.studies.study import Solve, Study
@@ -77,9 +78,9 @@ def _pollution(
     if share < 0.5 * -math.expm1(-abs(deviation) * math.log(ratio)):
         return None
     if study.refines_time:
-        fixed = f"h = {fine.h:g}"
+        fixed = f"h = {step_text(fine.h)}"
     else:
-        fixed = f"τ = {fine.tau:g}" if fine.tau else f"N = {fine.N}"
+        fixed = f"τ = {step_text(fine.tau)}" if fine.tau else f"N = {fine.N}"
     message = (
         f"the error of the fixed {fixed} pollutes the rows; "
         "refine it, or set `error.against: refined`"

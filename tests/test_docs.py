@@ -1,0 +1,98 @@
+"""The docs' examples run, and their references match the code."""
+
+import json
+import re
+import shlex
+from dataclasses import fields
+from pathlib import Path
+
+import jsonschema
+import pytest
+import yaml
+from support import ROOT
+
+import ultraslow_cli as us
+from ultraslow_cli.commands.main import main
+from ultraslow_cli.config.examples import bundled
+from ultraslow_cli.studies import record
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(yaml|python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def page(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "path", [p for p in PAGES if BLOCK.search(p.read_text(encoding="utf-8"))], ids=lambda p: p.name
+)
+def test_examples_run_and_print_what_is_shown(cli, path):
+    """A block that starts with `# name` is a file; `...` stands for output that is left out."""
+    for language, block in BLOCK.findall(path.read_text(encoding="utf-8")):
+        if named := re.match(r"# (\S+)\n", block):
+            Path(named[1]).write_text(block, encoding="utf-8")
+        elif language == "python":
+            exec(block, {})
+        else:
+            for command, shown in re.findall(
+                r"^\$ ultraslow (.*)\n((?:[^$].*\n)*)", block, re.MULTILINE
+            ):
+                output = cli(*shlex.split(command)).output
+                for part in shown.split("...\n"):
+                    assert part in output
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(path):
+    for file, anchor in re.findall(
+        r"\]\((?!http)([^)#]*)#?([^)]*)\)", path.read_text(encoding="utf-8")
+    ):
+        target = path.parent / (file or path.name)
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_config_reference_and_the_published_schema_match_the_code(cli):
+    schema = json.loads(page("config.schema.json"))
+    assert schema == json.loads(cli("schema").stdout)
+    keys = {"problem": {}}
+    for name, key in schema["properties"].items():
+        section = key.get("anyOf", [key])[-1].get("$ref", "").split("/")[-1]
+        inner = schema["$defs"].get(section, {"properties": {"": key}})["properties"]
+        keys |= {f"{name}.{sub}".rstrip("."): shape for sub, shape in inner.items()}
+    rows = dict(re.findall(r"^\| `([\w.]+)` \| (.*)", page("config.md"), re.MULTILINE))
+    assert set(rows) == set(keys)
+    for name, shape in keys.items():
+        assert all(f"`{value}`" in rows[name] for value in shape.get("enum", ()))
+
+
+def test_the_schema_takes_the_bundled_configs_and_refuses_a_wrong_key():
+    validator = jsonschema.Draft202012Validator(json.loads(page("config.schema.json")))
+    for path in bundled().values():
+        config = yaml.safe_load(path.read_bytes())
+        validator.validate(config)
+        assert not validator.is_valid(config | {"alfa": 0.5})
+
+
+def test_the_command_reference_matches_the_help(cli):
+    _, *parts = re.split(r"^## (\w+)\n", page("commands.md"), flags=re.MULTILINE)
+    sections = dict(zip(parts[::2], parts[1::2], strict=True))
+    formats = sections.pop("Formats").split("```")[0]
+    assert list(sections) == list(main.commands)
+    for name, text in sections.items():
+        documented = text + formats * ("(#formats)" in text)
+        options, _, example = cli(name, "-h").stdout.partition("Example: ultraslow " + name)
+        assert example
+        assert set(re.findall(r"--[a-z-]+", options)) == {
+            *re.findall(r"`(--[a-z-]+)", documented),
+            "--help",
+        }
+
+
+def test_the_api_and_the_result_format_are_documented():
+    assert all(f"`{name}`" in page("python.md") for name in us.__all__)
+    kinds = record.Record, record.SeriesRecord, record.RowRecord, record.Outcome, record.Diagnosis
+    assert all(f"`{field.name}`" in page("results.md") for kind in kinds for field in fields(kind))
