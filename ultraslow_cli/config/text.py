@@ -40,7 +40,9 @@ def read_text(source: Path | BinaryIO, name: str, limit: int) -> tuple[str, list
         if encoding:
             raise InputError(f"{name}: is not text; save it as UTF-8") from None
         text = data.decode("cp1252", errors="replace")
-        notes.append(f"{name} is not UTF-8 and was read as Windows-1252; check any accented text")
+        notes.append(
+            f"warning: {name} is not UTF-8 and was read as Windows-1252; check any accented text"
+        )
     return plain_spaces(re.sub("\r+\n|\r", "\n", text)), notes
 
 
