@@ -1,7 +1,7 @@
 """The functions that programs and the commands both call."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from os import PathLike
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -71,7 +71,7 @@ def run_together(
     if resume and folder is None:
         raise InputError("`resume` needs the `results` folder of the interrupted run")
     with ExitStack() as stack:
-        executor = stack.enter_context(Cluster(scheduler)) if scheduler else Local(jobs)
+        executor = stack.enter_context(closing(Cluster(scheduler))) if scheduler else Local(jobs)
         work = Run(studies, executor, folder, observer)
         if resume:
             work.resume()

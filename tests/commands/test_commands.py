@@ -194,6 +194,9 @@ def test_the_public_api(tmp_path):
     assert all(getattr(us, name) for name in us.__all__)
     result = us.run(study(alpha=np.array([0.2, 0.4])), results=tmp_path)
     assert us.read(tmp_path / "study.json").record == result.record
+    assert "Least-squares" in result.markdown(orders=True).removeprefix(result.markdown())
+    result.plot(tmp_path / "errors.pdf")
+    assert (tmp_path / "errors.pdf").read_bytes().startswith(b"%PDF")
 
 
 def test_quick_commands_import_nothing_heavy():

@@ -1,9 +1,9 @@
 """Options that several commands share, and what they stand for."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING
 
 import click
 
@@ -13,7 +13,6 @@ from ultraslow_cli.errors import InputError
 if TYPE_CHECKING:
     from ultraslow_cli.studies.study import Study
 
-Command = TypeVar("Command", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path, readable=False)
 NAME_OR_PATH = click.Path(readable=False)
 

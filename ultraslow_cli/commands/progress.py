@@ -3,7 +3,6 @@
 import os
 import sys
 from time import monotonic
-from types import TracebackType
 from typing import Any
 
 from ultraslow_cli.commands.terminal import tell
@@ -24,12 +23,7 @@ class Progress(Observer):
     def __enter__(self) -> "Progress":
         return self
 
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        trace: TracebackType | None,
-    ) -> None:
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         if self._bar is not None:
             self._bar.close()
         if kind is None and not self._quiet:

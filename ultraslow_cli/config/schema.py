@@ -120,15 +120,15 @@ class Config(_Keys):
         _Read(values.within(0, math.nextafter(2, 3), "above 0 and at most 2"), _NUMBER).or_list(),
     ] = _key("The order in space, 0 < β ≤ 2.", [])
     space: Annotated[str | None, _TEXT] = _key("wsgd (the default in 1D), centered or a plug-in's.")
-    problem: ProblemKeys = _key(
-        "A bundled problem's name, or one's own.", ProblemKeys.model_construct()
+    problem: ProblemKeys = Field(
+        default_factory=ProblemKeys, description="A bundled problem's name, or one's own."
     )
-    grids: GridKeys = _key("A list is what gets refined.", GridKeys.model_construct())
-    error: ErrorKeys = _key("How errors are measured.", ErrorKeys.model_construct())
+    grids: GridKeys = Field(default_factory=GridKeys, description="A list is what gets refined.")
+    error: ErrorKeys = Field(default_factory=ErrorKeys, description="How errors are measured.")
     first_step: Annotated[str, _choice("l1", "published")] = _key("The first step of L1-2.", "l1")
     expect: Annotated[str | None, _FORMULA] = _key("The expected order, in alpha and beta.")
     reference: Annotated[str | None, _TEXT] = _key("A CSV of errors, relative to the config.")
-    table: TableKeys = _key("The layout of the table.", TableKeys.model_construct())
+    table: TableKeys = Field(default_factory=TableKeys, description="The layout of the table.")
     engine: Annotated[str, _choice("auto", "reduced", "stepping")] = _key("How to solve.", "auto")
     history: Annotated[str, _choice("auto", "direct", "fast")] = _key(
         "How to sum the past.", "auto"
@@ -141,7 +141,7 @@ def json_schema() -> dict[str, Any]:
     for section in (schema, *schema["$defs"].values()):
         for key in section["properties"].values():
             key.pop("title", None)
-            if "$ref" in key or key.get("default") in (None, [], 0):
+            if key.get("default") in (None, [], 0):
                 key.pop("default", None)
     problem = schema["properties"]["problem"]
     problem["anyOf"] = [{"enum": list(PROBLEMS)}, {"$ref": problem.pop("$ref")}]

@@ -4,7 +4,6 @@ import os
 import pickle
 import queue
 from collections.abc import Callable
-from types import TracebackType
 from typing import Any
 
 from ultraslow_cli.errors import InputError
@@ -30,15 +29,7 @@ class Cluster:
                 f"--scheduler: no Dask scheduler answers at {address}: {error}"
             ) from None
 
-    def __enter__(self) -> "Cluster":
-        return self
-
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        trace: TracebackType | None,
-    ) -> None:
+    def close(self) -> None:
         self._client.close()
 
     def memory(self) -> int | None:
