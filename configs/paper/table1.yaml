@@ -1,6 +1,6 @@
-# Table 1 of Cai, Li and Wang, "Two kinds of numerical algorithms for ultra-slow diffusion
-# equations". The reference holds their values as printed, misprints included.
-title: Spatial convergence of the L2-1σ scheme with τ = 0.001 for Example 1
+# Table 1 of the paper: L2-1σ in 1D, refined in space
+# Cai, Li and Wang, "Two kinds of numerical algorithms for ultra-slow diffusion equations".
+# The reference holds their values as printed, misprints included.
 dimension: 1
 scheme: l2-1sigma
 alpha: [0.3, 0.6, 0.9]

@@ -1,6 +1,6 @@
-# Table 2 of Cai, Li and Wang, "Two kinds of numerical algorithms for ultra-slow diffusion
-# equations". The reference holds their values as printed, misprints included.
-title: Temporal convergence of the L2-1σ scheme with h = 0.001 for Example 1
+# Table 2 of the paper: L2-1σ in 1D, refined in time
+# Cai, Li and Wang, "Two kinds of numerical algorithms for ultra-slow diffusion equations".
+# The reference holds their values as printed, misprints included.
 dimension: 1
 scheme: l2-1sigma
 alpha: [0.3, 0.6, 0.9]

@@ -1,6 +1,6 @@
-# Table 3 of Cai, Li and Wang, "Two kinds of numerical algorithms for ultra-slow diffusion
-# equations". The reference holds their values as printed, misprints included.
-title: Spatial convergence of the L1-2 scheme with τ = 0.001 for Example 1
+# Table 3 of the paper: L1-2 in 1D, refined in space
+# Cai, Li and Wang, "Two kinds of numerical algorithms for ultra-slow diffusion equations".
+# The reference holds their values as printed, misprints included.
 dimension: 1
 scheme: l1-2
 alpha: [0.1, 0.2, 0.3, 0.4, 0.6, 0.8]

@@ -1,6 +1,6 @@
-# Table 5 of Cai, Li and Wang, "Two kinds of numerical algorithms for ultra-slow diffusion
-# equations". The reference holds their values as printed, misprints included.
-title: Spatial convergence of the L2-1σ scheme with τ = 1/128 for Example 2
+# Table 5 of the paper: L2-1σ in 2D, refined in space
+# Cai, Li and Wang, "Two kinds of numerical algorithms for ultra-slow diffusion equations".
+# The reference holds their values as printed, misprints included.
 dimension: 2
 scheme: l2-1sigma
 alpha: [0.3, 0.6, 0.9]

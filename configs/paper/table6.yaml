@@ -1,6 +1,6 @@
-# Table 6 of Cai, Li and Wang, "Two kinds of numerical algorithms for ultra-slow diffusion
-# equations". The reference holds their values as printed, misprints included.
-title: Temporal convergence of the L2-1σ scheme with h = 1/64 for Example 2
+# Table 6 of the paper: L2-1σ in 2D, refined in time
+# Cai, Li and Wang, "Two kinds of numerical algorithms for ultra-slow diffusion equations".
+# The reference holds their values as printed, misprints included.
 dimension: 2
 scheme: l2-1sigma
 alpha: [0.3, 0.6, 0.9]

@@ -1,6 +1,6 @@
-# Table 7 of Cai, Li and Wang, "Two kinds of numerical algorithms for ultra-slow diffusion
-# equations". The reference holds their values as printed, misprints included.
-title: Spatial convergence of the L1-2 scheme with τ = 1/128 for Example 2
+# Table 7 of the paper: L1-2 in 2D, refined in space
+# Cai, Li and Wang, "Two kinds of numerical algorithms for ultra-slow diffusion equations".
+# The reference holds their values as printed, misprints included.
 dimension: 2
 scheme: l1-2
 alpha: [0.1, 0.2, 0.3, 0.4, 0.6, 0.8]

@@ -151,6 +151,20 @@ def test_a_bad_plugin_is_bad_input(cli, source, message):
     assert message in cli("run", write(), "--plugin", "mine.py", code=2).stderr
 
 
+def test_a_plugin_that_claims_a_reach_it_lacks_is_refused(cli):
+    plugin = Path(l1_plugin("mine.py", "w = w + 1"))
+    plugin.write_text(plugin.read_text() + "    reach = 0\n")
+    assert "remove `reach`" in cli("run", write(scheme="mine"), "--plugin", plugin, code=2).stderr
+
+
+def test_captions_follow_overrides_and_tell_results_apart(cli):
+    ran = cli("run", "paper/table6", "--set", "scheme=l1", "--set", "grids.h=1/4")
+    assert ran.stdout.startswith(
+        "Temporal convergence of the L1 scheme with h = 1/4 for Example 2\n"
+    )
+    assert "Example 1 [b]\n" in cli("run", write("a.yaml"), write("b.yaml", alpha=0.2)).stdout
+
+
 def test_solve_saves_arrays(cli):
     write(
         dimension=2,

@@ -79,12 +79,29 @@ def test_limits(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["log(t/2)", "log(t) - log(2)", "ln(0.5*t)", "(t - 2)/2", "t/t0 - 1"]
+    "text",
+    [
+        "log(t/2)",
+        "log(t) - log(2)",
+        "ln(0.5*t)",
+        "(t - 2)/2",
+        "t/t0 - 1",
+        "log2(t/2)*log(2)",
+        "log(t^2/4)/2",
+        "1 - 2/t",
+        "sqrt(2*t) - 2",
+        "(t*t - 2*t)/4",
+        "(exp(t) - e^2)/(2*e^2)",
+    ],
 )
 def test_formulas_in_t_keep_their_digits_at_the_start(text):
     problem = study(problem={"source": text, "time": [2, 3]}).problem
     value = evaluate(problem.bind(problem.source, 0.5, 1.5), {"s": 1e-40})
     assert value == pytest.approx(1e-40, rel=1e-14, abs=0)
+    plain = evaluate(problem.source.tree, {"t": 3.0, "t0": 2.0})
+    assert evaluate(problem.bind(problem.source, 0.5, 1.5), {"s": math.log(1.5)}) == pytest.approx(
+        plain
+    )
 
 
 @pytest.mark.parametrize("exact", ["s*x", "exp(-x^2)", "s*cos(pi*x)", "1"])
@@ -109,6 +126,17 @@ def test_limits_count_on_the_boundary(exact):
 def test_contradictions_are_warned_of(given, warned):
     notes = study(beta=2, problem={"exact": "(1 + s)*sin(pi*x)", **given}).notes
     assert [note.split("`")[1] for note in notes] == [f"problem.{key}" for key in warned]
+
+
+def test_a_source_that_cancels_to_zero_is_no_contradiction():
+    exact = "mittag_leffler(alpha, -pi^2*s^alpha)*sin(pi*x)"
+    assert study(beta=2, problem={"exact": exact, "source": 0}).notes == ()
+
+
+@pytest.mark.parametrize("factor", ["s^-0.2", "log(s)"])
+def test_an_exact_solution_needs_an_initial_value(factor):
+    with pytest.raises(InputError, match="not finite at t0"):
+        study(problem={"exact": f"{factor}*sin(pi*x)"})
 
 
 def _combined(parts):

@@ -1,13 +1,15 @@
 """Derived sources against closed forms and mpmath."""
 
+import re
 from math import gamma
 
 import mpmath as mp
 import numpy as np
 import pytest
 from scipy.special import hyp1f1, hyp2f1
-from support import column, run, study
+from support import column, run, study, write
 
+from ultraslow_cli import InputError
 from ultraslow_cli.problems.fields import Sampler
 
 
@@ -86,6 +88,46 @@ def test_time_factors_agree_with_mpmath(formula, slope, alpha, s):
         late = mp.quad(lambda v: slope(s * (1 - v**10)) * 10 * v ** (9 - 10 * alpha), ends)
     expected = float(early + late) * s ** (1 - alpha) / gamma(1 - alpha)
     assert values[0, 0] == pytest.approx(expected, rel=1e-10, abs=0)
+
+
+@pytest.mark.parametrize("beta", [1.5, 2])
+def test_a_narrow_bump_in_space_is_not_missed(beta):
+    exact = "(1 - x^2)^4 + exp(-((x - 0.71)/0.005)^2)"
+    (values,), _, r2 = source(exact, [0.5], beta=beta, cells=400, domain=[-1, 1])
+    q, z = beta / 2, (np.linspace(-1, 1, 401)[1:-1] - 0.71) / 0.005
+    bump = (2 / 0.005) ** beta * gamma(0.5 + q) / gamma(0.5) * hyp1f1(0.5 + q, 0.5, -(z**2))
+    assert np.abs(values - dyda(1, q, 4, r2) - bump).max() <= 1e-10 * bump.max()
+
+
+def test_a_narrow_bump_in_time_is_not_missed():
+    s = np.linspace(0.001, 1, 100)
+    exact = "(t^2 + exp(-((t - 0.85)/0.002)^2))*sin(pi*x)"
+    values, _, _ = source(exact, s, beta=2, cells=2, diffusivity=1e-200, derivative="caputo")
+    bump = mp.quad(
+        lambda r: mp.exp(-(((r - 0.85) / 0.002) ** 2)) * (1 - r) ** -1.5, [0.83, 0.85, 0.87]
+    )
+    assert values[-1, 0] == pytest.approx(2 / gamma(2.5) + float(bump) / gamma(-0.5), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("exact", "beta", "place"),
+    [
+        ("s*min(x, 1 - x)", 2, "like distance^1 at x = 0.5"),
+        ("s*min(1000*x, 1)*(1 - x)", 1.5, "like distance^1 at x = 0.001"),
+        ("((x - 0.3)^2)^0.6*x*(1 - x)", 1.5, "like distance^1.2 at x = 0.3"),
+        ("(t + sign(t - 1.3))*x*(1 - x)", 1.5, "discontinuous at t = 1.3"),
+    ],
+)
+def test_a_solution_whose_source_is_infinite_is_refused(exact, beta, place):
+    with pytest.raises(InputError, match=re.escape(place)):
+        study(beta=beta, problem={"exact": exact})
+    assert study(beta=beta, problem={"exact": exact, "source": 0}).notes == ()
+
+
+def test_a_poor_source_is_warned_of_by_run_and_solve(cli):
+    write(problem={"exact": "s*abs(x - 0.5)^1.6*x*(1 - x)"}, error={"against": "refined"})
+    for command in (["run"], ["solve", "-o", "u.npz"]):
+        assert "the derived source is good to only" in cli(*command, "study.yaml", "-q").stderr
 
 
 def test_a_mittag_leffler_mode_needs_no_source():

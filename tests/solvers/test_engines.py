@@ -77,6 +77,13 @@ def test_a_discontinuous_initial_value_gets_a_larger_space():
     assert np.abs(reduced.u - stepped.u).max() <= 1e-10
 
 
+def test_a_solution_that_decays_by_many_powers_of_ten_keeps_its_digits():
+    problem = {"initial": "sign(x - 0.3)", "derivative": "caputo", "time": [0, 1e13]}
+    keys = {"scheme": "l1", "alpha": 0.9, "problem": problem, "grids": {"M": 600, "N": 64}}
+    reduced, stepped = (us.solve(study(engine=e, **keys)).u for e in ("reduced", "stepping"))
+    assert np.abs(reduced - stepped).max() <= 1e-10 * np.abs(stepped).max()
+
+
 def engines(result):
     return {row["outcome"]["engine"] for row in json.loads(result.json())["series"][0]["rows"]}
 

@@ -19,7 +19,7 @@ def verdicts(cli):
         ]
         Path("ref.csv").write_text("\n".join(["M,error,order", *lines]))
         text = cli("compare", "study", "ref.csv", code=code).stdout
-        return [line.split("  ")[-1].split(",")[0].strip() for line in text.split("\n")[2:6]]
+        return [line.split("  ")[-1].split(";")[0].strip() for line in text.split("\n")[2:6]]
 
     return compare
 
@@ -34,6 +34,14 @@ def test_a_power_of_ten_is_a_misprint_only_if_the_orders_beside_it_agree(verdict
     assert verdicts([1, 10, 1, 1], shifts=(0, 3.32, 0), code=3)[1] == "DIFFERS"
     assert verdicts([1, 5, 1, 1], code=3)[1] == "DIFFERS"
     assert verdicts([10] * 4, code=3) == ["DIFFERS"] * 4
+
+
+def test_rounded_steps_match(cli):
+    cli("run", write(grids={"M": 8, "N": [60, 120]}))
+    Path("ref.csv").write_text("tau,error\n0.0167,1\n0.008333,1\n0.00831,1\n")
+    text = cli("compare", "study", "ref.csv", code=3).stdout
+    assert "0 of 2 errors agree" in text
+    assert "not computed: error = 1.0, tau = 0.00831" in text
 
 
 def test_a_reference_never_touches_the_table(cli):

@@ -52,6 +52,62 @@ CASES = {
         "still too coarse",
         {"scheme": "l1", "alpha": 0.1, "grids": {"M": 8, "N": [4, 8, 16, 32]}, "error": REFINED},
     ),
+    "fixed h, beyond the cheap probe": (
+        "fixed h = 1/4096 pollutes",
+        {
+            "beta": 2,
+            "problem": {"exact": "s^3*sin(64*pi*x)", "diffusivity": 1e-4},
+            "grids": {"M": 4096, "N": [256, 512]},
+        },
+    ),
+    "start, set off by a coarse h": (
+        "refine h, or set",
+        {
+            "problem": {"exact": "t^2*sin(pi*x)^4"},
+            "grids": {"M": 32, "N": [64, 128, 256]},
+            "error": REFINED | {"at": "max"},
+        },
+    ),
+    "boundary, though the start is singular too": (
+        "singular at the boundary",
+        {"problem": {"source": 1}, "grids": {"M": [32, 64, 128], "N": [256, 512, 1024]}},
+    ),
+    "boundary, after decay by 1e-9": (
+        "singular at the boundary",
+        {
+            "scheme": "l1",
+            "alpha": 0.9,
+            "problem": {"initial": "sin(pi*x)", "derivative": "caputo", "time": [0, 1e9]},
+            "grids": {"M": [256, 512, 1024], "N": 16},
+        },
+    ),
+    "kink": (
+        "distance^1.2 at t = 1.5",
+        {
+            "problem": {"exact": "abs(t - 1.5)^1.2*sin(pi*x)^4"},
+            "grids": {"M": 8, "N": [32, 64, 128]},
+            "error": REFINED,
+        },
+    ),
+    "long span": (
+        "set `grids.mesh: log`",
+        {
+            "problem": {"time": [1, 1e6], "exact": "s^3*sin(pi*x)^4"},
+            "grids": {"M": [32, 64], "N": [32, 64]},
+        },
+    ),
+    "smooth but steep": (
+        "still too coarse",
+        {
+            "beta": 2,
+            "problem": {"exact": "t^3*x*(1 - x)", "time": [1, 1e6]},
+            "grids": {"M": 4, "N": [16, 32, 64], "mesh": "log"},
+        },
+    ),
+    "single grid": (
+        "no error for a single grid",
+        {"problem": {"source": 1}, "grids": {"M": 8, "N": 8}},
+    ),
     "unknown": ("no cause is established", {"expect": 1}),
 }
 
@@ -69,6 +125,18 @@ def test_growing_errors(tmp_path):
     plugin = l1_plugin(tmp_path / "mine.py", "w *= cells.mesh.steps**0.5")
     (note,) = run(plugins=[plugin], scheme="mine", grids={"M": 200, "N": [8, 16, 32]}).notes
     assert "the errors grow" in note
+
+
+def test_a_wrong_source_or_a_wild_grading_is_not_blamed_on_something_else():
+    wrong = run(problem={"exact": "s^3*sin(pi*x)^4", "source": "s^3"})
+    assert [note.split()[0] for note in wrong.notes] == ["warning:", "no"]
+    wild = run(
+        scheme="l1-2",
+        alpha=0.1,
+        problem={"initial": 1},
+        grids={"M": 8, "N": [32, 64, 128], "mesh": "graded"},
+    )
+    assert wild.record.series[0].diagnosis.cause == "overshoot"
 
 
 def test_the_measured_pollution_is_the_fixed_steps_error():

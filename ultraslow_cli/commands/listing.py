@@ -1,5 +1,6 @@
 """`ultraslow list`."""
 
+import re
 from pathlib import Path
 
 import click
@@ -14,15 +15,11 @@ from ultraslow_cli.reports.text import columns
 @options.plugins
 def listing(plugins: tuple[Path, ...]) -> None:
     """List the bundled studies, problems, schemes and stencils."""
-    import yaml
-
     from ultraslow_cli.studies.methods import Catalogue, Plugin
 
     catalogue = Catalogue.of(map(Plugin.read, plugins))
     sections = {
-        ("Study", "Title"): [
-            (name, yaml.safe_load(path.read_bytes())["title"]) for name, path in bundled().items()
-        ],
+        ("Study", "About"): [(name, _about(path)) for name, path in bundled().items()],
         ("Problem", "Exact solution"): [
             (name, f"{named.keys['exact']} on {named.keys['domain']} in {named.dimension}D")
             for name, named in PROBLEMS.items()
@@ -39,3 +36,9 @@ def listing(plugins: tuple[Path, ...]) -> None:
 
 def _summary(method: object) -> str:
     return (method.__doc__ or "").strip().split("\n")[0]
+
+
+def _about(config: Path) -> str:
+    """A bundled config's title, or else its first comment."""
+    text = config.read_text(encoding="utf-8")
+    return str((re.findall(r"^title: (.*)", text, re.MULTILINE) or re.findall(r"# (.*)", text))[0])

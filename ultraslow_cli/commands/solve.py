@@ -7,6 +7,7 @@ import click
 from ultraslow_cli.commands import options
 from ultraslow_cli.commands.output import tell_notes
 from ultraslow_cli.errors import InputError
+from ultraslow_cli.reports.notes import poor_source
 
 
 @click.command(epilog="Example: ultraslow solve study.yaml --at 1.5,2 -o u.npz --plot u.pdf")
@@ -55,6 +56,8 @@ def solve(
     with Progress(quiet) as progress:
         progress.started(1, 0)
         solution = api.solve(study, at=times, progress=progress.advanced)
+    kept = [f"kept the levels at t = {', '.join(f'{t:.6g}' for t in solution.t[:20])}"] * bool(at)
+    tell_notes(study.name, poor_source(solution.source_accuracy) + kept, quiet=quiet)
     if output:
         solution_files.save_solution(solution, output)
     if plot:

@@ -37,7 +37,11 @@ def stability(config: str, overrides: tuple[str, ...], plugins: tuple[Path, ...]
     ]
     out(columns(["Source", "Claim", "Case", "Verdict", "Margin", "Remark"], rows, spell))
     rows = [
-        [t.scheme, str(t.steps), "none from 0.01 to 0.99" if t.alpha is None else f"{t.alpha:.4f}"]
+        [
+            t.scheme,
+            str(t.steps),
+            {0.0: "below 0.01", 1.0: "none up to 0.99"}.get(t.alpha, f"{t.alpha:.4f}"),
+        ]
         for t in analysis.thresholds(study)
     ]
     out("\n" + columns(["Scheme", "N", "α at which the weights stop being monotone"], rows, spell))

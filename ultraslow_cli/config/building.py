@@ -6,35 +6,29 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from ultraslow_cli.config import grids
+from ultraslow_cli.config import grids, methods
 from ultraslow_cli.config.captions import default_title, layout_of
 from ultraslow_cli.config.cautions import cautions
-from ultraslow_cli.config.examples import NamedProblem
 from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.config.formulas import check_formulas
 from ultraslow_cli.config.reference import read_reference
 from ultraslow_cli.config.schema import Config
 from ultraslow_cli.errors import InputError
-from ultraslow_cli.names import lookup, suggestion
 from ultraslow_cli.problems.expression import Node, evaluate
 from ultraslow_cli.problems.parser import parse
 from ultraslow_cli.problems.problem import Formula, Problem
 from ultraslow_cli.spatial.grid import AXES, Box
-from ultraslow_cli.spatial.stencil import Stencil
-from ultraslow_cli.studies.methods import Catalogue, Plugin, describe
+from ultraslow_cli.studies.methods import Catalogue, Plugin
 from ultraslow_cli.studies.plan import obstacle_to_reduction
 from ultraslow_cli.studies.record import Measure, ReferenceValue
 from ultraslow_cli.studies.study import Study
-from ultraslow_cli.temporal.l12 import L12, L12AsPublished
 from ultraslow_cli.temporal.mesh import Clock, steepest_grading
-from ultraslow_cli.temporal.scheme import TimeScheme
 
 MAX_SOLVES = 20_000
 
 
 def build(
     config: Config,
-    named: NamedProblem | None,
     name: str,
     folder: Path,
     plugins: tuple[Plugin, ...],
@@ -54,9 +48,9 @@ def build(
             "grids", f"the study has {count} solves, and the limit is {MAX_SOLVES}; split it"
         )
         faults.raise_any()
-    schemes = _schemes(config, catalogue, faults)
-    schemes = _with_first_step(config, schemes, clock, steps, faults)
-    stencil = _stencil(config, catalogue, faults)
+    schemes = methods.schemes_of(config, catalogue, faults)
+    schemes = methods.with_first_step(config, schemes, clock, steps, faults)
+    stencil = methods.stencil_of(config, catalogue, faults)
     formulas = _formulas(config, faults)
     source_cells = _source_cells(config, domain, cells, faults)
     grading, expect = _grading(config, clock, steps, faults), _expect(config, faults)
@@ -93,7 +87,7 @@ def build(
         if obstacle := next(filter(None, obstacles), None):
             faults.add("engine", f"`reduced` does not apply: {obstacle}; use `auto` or `stepping`")
     faults.raise_any()
-    title = study.title or default_title(study, named)
+    title = study.title or default_title(study)
     return replace(study, title=title, config=_in_full(config, study), notes=tuple(cautions(study)))
 
 
@@ -135,72 +129,6 @@ def _measure(config: Config, cells: list[int], steps: list[int], faults: Faults)
             with faults.at(f"grids.{step if getattr(config.grids, step) else symbol}"):
                 grids.require_nested(counts, symbol)
     return Measure(against, keys.norm, keys.at, keys.relative)
-
-
-def _unknown(name: str, known: dict[str, Any]) -> InputError:
-    return InputError(
-        f"`{name[:60]}` is unknown; {suggestion(name, known)} (your own needs --plugin)"
-    )
-
-
-def _schemes(config: Config, catalogue: Catalogue, faults: Faults) -> list[TimeScheme]:
-    schemes: list[TimeScheme] = []
-    for name in config.scheme:
-        with faults.at("scheme"):
-            scheme = catalogue.schemes.get(lookup(name, catalogue.schemes) or "")
-            if scheme is None:
-                raise _unknown(name, catalogue.schemes)
-            if scheme in schemes:
-                raise InputError(f"`{name}` is listed twice; remove one")
-            try:
-                sound = all(
-                    0 < scheme.sigma(a) <= 1 and 0 < scheme.order(a) < math.inf
-                    for a in config.alpha
-                )
-            except Exception as error:  # a plug-in may raise anything
-                raise InputError(f"`{name}` failed: {describe(error)}") from None
-            if not sound:
-                raise InputError(f"`{name}` must have a positive order and 0 < sigma ≤ 1")
-            if config.history == "fast" and scheme.reach is None:
-                faults.add(
-                    "history",
-                    f"`fast` needs a scheme that declares its `reach`, unlike `{name}`; use `auto`",
-                )
-            schemes.append(scheme)
-    return schemes
-
-
-def _with_first_step(
-    config: Config, schemes: list[TimeScheme], clock: Clock | None, steps: list[int], faults: Faults
-) -> list[TimeScheme]:
-    if config.first_step != "published":
-        return schemes
-    if (L12() not in schemes and faults.clear("scheme")) or config.grids.mesh != "uniform":
-        faults.add("first_step", "`published` is for `scheme: l1-2` on the uniform mesh; remove it")
-    elif (
-        clock
-        and steps
-        and clock.logarithmic
-        and (clock.end - clock.start) / min(steps) >= clock.start
-    ):
-        faults.add(
-            "first_step",
-            f"`published` uses the node t0 - τ, so τ must be below {clock.start:g}; refine τ",
-        )
-    return [L12AsPublished() if scheme == L12() else scheme for scheme in schemes]
-
-
-def _stencil(config: Config, catalogue: Catalogue, faults: Faults) -> Stencil | None:
-    name = config.space or ("wsgd" if config.dimension == 1 else "centered")
-    stencil = catalogue.stencils.get(lookup(name, catalogue.stencils) or "")
-    if stencil is None:
-        faults.add("space", str(_unknown(name, catalogue.stencils)))
-    elif config.dimension and config.dimension not in stencil.dimensions:
-        faults.add("space", f"`{name}` does not work in {config.dimension}D; use `centered`")
-    elif low := [f"{beta:g}" for beta in config.beta if beta <= stencil.beta_above]:
-        limit = f"`{stencil.name}` needs {stencil.beta_above:g} < β ≤ 2"
-        faults.add("beta", f"{', '.join(low[:5])} is out of range: {limit}; set `space: centered`")
-    return stencil
 
 
 def _formulas(

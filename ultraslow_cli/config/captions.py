@@ -1,11 +1,17 @@
 """The title and layout of a table, where the config leaves them open."""
 
-from ultraslow_cli.config.examples import NamedProblem
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ultraslow_cli.config.examples import PROBLEMS
 from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.config.schema import Config
 from ultraslow_cli.names import step_text
+from ultraslow_cli.problems.expression import ZERO
+from ultraslow_cli.problems.problem import Formula, Problem
 from ultraslow_cli.studies.record import Layout, Parameter, StepKey
 from ultraslow_cli.studies.study import Study
+from ultraslow_cli.temporal.mesh import Clock
 
 
 def layout_of(config: Config, faults: Faults) -> Layout:
@@ -33,7 +39,7 @@ def layout_of(config: Config, faults: Faults) -> Layout:
     )
 
 
-def default_title(study: Study, named: NamedProblem | None) -> str:
+def default_title(study: Study) -> str:
     solve = study.series[0][0].solve
     *others, last = map(str, study.schemes)
     schemes = f"the {', '.join(others)} and {last} schemes" if others else f"the {last} scheme"
@@ -47,4 +53,12 @@ def default_title(study: Study, named: NamedProblem | None) -> str:
         title = f"Spatial convergence of {schemes} with {fixed}"
     if study.mesh != "uniform":
         title += f" on a {'graded' if study.mesh == 'graded' else 'logarithmic'} mesh"
-    return f"{title} for {named.label}" if named else title
+    return title + "".join(f" for {label}" for label in _examples(study.problem))
+
+
+def _examples(problem: Problem) -> Iterator[str]:
+    """The label of the named problem that this one is, however its source is derived."""
+    for label, dimension, keys in PROBLEMS.values():
+        domain, exact = (tuple(keys["domain"]),) * dimension, Formula(keys["exact"], ZERO)
+        if replace(problem, source_cells=None) == Problem(domain, Clock(*keys["time"]), 1, exact):
+            yield label

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
-from ultraslow_cli.problems.fields import Sampler
-from ultraslow_cli.problems.quadrature import relative_gap
+from ultraslow_cli.problems.fields import Field, Sampler
 from ultraslow_cli.spatial.grid import Grid
 from ultraslow_cli.studies.study import Study
 from ultraslow_cli.temporal.scheme import TimeScheme
@@ -19,8 +19,6 @@ def cautions(study: Study) -> Iterator[str]:
     problem = study.problem
     if not (problem.exact or problem.source or problem.initial):
         yield "warning: the problem has no `exact`, `source` or `initial`, so its solution is zero"
-    if len(study.sizes) == 1 and study.measure.against == "refined":
-        yield "`against: refined` gives no error for a single grid; list several in `grids`"
     yield from _contradictions(study)
     for scheme in study.schemes:
         if scheme.proved_below is not None and max(study.alphas) >= scheme.proved_below:
@@ -40,7 +38,7 @@ def _of_grading(study: Study, scheme: TimeScheme) -> Iterator[str]:
     derivatives = dict.fromkeys(series[-1].solve.derivative for series in study.series)
     with suppress(Exception):  # a plug-in that fails is reported with its solves
         factors = {d.alpha: d.overshoot() for d in derivatives if d.scheme == scheme}
-        if wild := [f"{alpha:g}" for alpha, factor in factors.items() if factor > 1000]:
+        if wild := [f"{alpha:g}" for alpha, factor in factors.items() if factor]:
             yield (
                 f"warning: at α = {', '.join(wild)} the first steps grow too fast for {scheme}, "
                 f"which overshoots there by a factor of up to {max(factors.values()):.0e}; "
@@ -69,9 +67,9 @@ def _contradictions(study: Study) -> Iterator[str]:
                     )
                     gap = np.abs(theirs.initial(alpha) - ours.initial(alpha)).max() / scale
                     gaps["initial"] = max(gaps["initial"], gap)
-                if given.source:
+                if given.source and not given.underivable(alpha, beta):
                     derived = ours.source(alpha)
-                    gap = relative_gap(theirs.source(alpha)(s), derived(s))
+                    gap = _gap(theirs.source(alpha), derived, s)
                     gaps["source"] = max(gaps["source"], gap if gap > 30 * derived.accuracy else 0)
     for key, gap in gaps.items():
         if gap > 1e-7:
@@ -79,3 +77,10 @@ def _contradictions(study: Study) -> Iterator[str]:
                 f"warning: `problem.{key}` contradicts `problem.exact` (relative difference "
                 f"{min(gap, 1):.1e}); mend it, or remove it to have it derived"
             )
+
+
+def _gap(given: Field, derived: Field, s: Array) -> float:
+    """Relative to the derived source's terms, since these may cancel to nothing."""
+    terms = np.abs(derived.coefficients(s))
+    scale = (terms if derived.profiles is None else terms @ np.abs(derived.profiles)).max()
+    return float(np.abs(given(s) - derived(s)).max() / max(scale, 1e-300))

@@ -32,6 +32,9 @@ def check_formulas(study: Study, faults: Faults) -> None:
                 _finite_in_space(problem, formula, node, grids)
                 if key == "exact":
                     _zero_on_boundary(problem, node)
+                    _bounded_at_start(problem, node)
+            if key == "exact" and problem.derives_source:
+                _derivable(problem, nodes)
             for node, mesh, share in dict.fromkeys(
                 (
                     nodes[s.alpha, s.beta],
@@ -102,6 +105,24 @@ def _require_finite(
         span if span != (0, 0) else (0, len(formula.text)),
         f"this is not finite at {place}, t = {time:g}; change the formula, the domain or the grid",
     )
+
+
+def _bounded_at_start(problem: Problem, node: Node) -> None:
+    early, earlier = (
+        np.abs(sample(node, problem.probe() | {"s": s})).max() for s in (1e-100, 1e-300)
+    )
+    if earlier > 2 * early:
+        raise InputError("is not finite at t0, so it has no initial value; change the formula")
+
+
+def _derivable(problem: Problem, nodes: dict[tuple[float, float], Node]) -> None:
+    hardest = {node: pair for pair, node in sorted(nodes.items(), key=lambda item: item[0][1])}
+    for alpha, beta in hardest.values():
+        if kink := problem.underivable(alpha, beta):
+            raise InputError(
+                f"is {problem.describe(kink)}, where its source is infinite and cannot be sampled; "
+                "choose a smoother solution, or give `problem.source` too"
+            )
 
 
 def _zero_on_boundary(problem: Problem, node: Node) -> None:

@@ -38,8 +38,8 @@ def load_study(
         root = parse_yaml(text, label)
     name = _checked(name) if name is not None else _joined(stem, overrides)
     faults = Faults(label)
-    config, named = read(root, [_override(text, label) for text in overrides], faults)
-    study = build(config, named, name, folder, tuple(dict.fromkeys(plugins)), faults)
+    config = read(root, [_override(text, label) for text in overrides], faults)
+    study = build(config, name, folder, tuple(dict.fromkeys(plugins)), faults)
     return replace(study, notes=(*notes, *study.notes)) if notes else study
 
 

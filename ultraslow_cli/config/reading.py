@@ -7,7 +7,7 @@ from pydantic import BaseModel, ValidationError
 
 from ultraslow_cli.config import values
 from ultraslow_cli.config.document import Entry, from_python
-from ultraslow_cli.config.examples import PROBLEMS, NamedProblem
+from ultraslow_cli.config.examples import PROBLEMS
 from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.config.schema import REQUIRED, Config
 from ultraslow_cli.errors import InputError
@@ -30,10 +30,8 @@ _RIVALS = {
 _REAL_LISTS = ("alpha", "beta", "grids.h", "grids.tau", "problem.domain", "problem.time")
 
 
-def read(
-    root: Entry, overrides: list[tuple[str, Entry]], faults: Faults
-) -> tuple[Config, NamedProblem | None]:
-    """The config, with faulty keys at their defaults, and the named problem if it is unchanged."""
+def read(root: Entry, overrides: list[tuple[str, Entry]], faults: Faults) -> Config:
+    """The config, with faulty keys at their defaults."""
     if root.pairs is None:
         empty = root.text is None and root.items is None
         what = "is empty" if empty else "is not a mapping of `key: value` lines"
@@ -42,18 +40,18 @@ def read(
         )
     entries = _flatten(root, "", faults)
     changes = _overridden(entries, overrides, faults)
-    named = _expand_problem(entries, changes, faults)
+    _expand_problem(entries, changes, faults)
     entries = {key: entry for key, entry in (entries | changes).items() if not _is_empty(entry)}
     for key, example in REQUIRED.items():
         if faults.clear(key) and not any(given.split(".")[0] == key for given in entries):
             faults.add(key, f"is missing; add a line such as `{example}`")
     try:
-        return Config.model_validate(_nested(entries)), named
+        return Config.model_validate(_nested(entries))
     except ValidationError as error:
         for fault in error.errors():
             key = ".".join(map(str, fault["loc"]))
             faults.add(key, _decimal_commas(key, entries.pop(key)) or str(fault["ctx"]["error"]))
-    return Config.model_validate(_nested(entries)), named
+    return Config.model_validate(_nested(entries))
 
 
 def _is_empty(entry: Entry) -> bool:
@@ -123,13 +121,11 @@ def _overridden(
     return changes
 
 
-def _expand_problem(
-    entries: dict[str, Entry], changes: dict[str, Entry], faults: Faults
-) -> NamedProblem | None:
+def _expand_problem(entries: dict[str, Entry], changes: dict[str, Entry], faults: Faults) -> None:
     """Puts a named or default problem's keys in `entries`, where overrides can change them."""
     name = changes.pop("problem", None) or entries.pop("problem", None)
     if name is None and any(key.startswith("problem.") for key in entries):
-        return None
+        return
     try:
         dimension = values.count(1, 3)((entries | changes).get("dimension", Entry("")).text)
     except InputError:
@@ -144,14 +140,12 @@ def _expand_problem(
         elif fitting := [named for named in PROBLEMS.values() if named.dimension == dimension]:
             named = fitting[0]
         elif dimension is None or any(key.startswith("problem.") for key in changes):
-            return None
+            return
         else:
             raise InputError(
                 "is missing, and the paper has no 3D example; add `problem: {exact: ...}`"
             )
         entries |= {f"problem.{key}": from_python(value, "") for key, value in named.keys.items()}
-        return None if any(key.startswith("problem.") for key in changes) else named
-    return None
 
 
 def _nested(entries: dict[str, Entry]) -> dict[str, Any]:

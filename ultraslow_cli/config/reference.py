@@ -17,6 +17,7 @@ from ultraslow_cli.studies.record import ReferenceValue
 
 MAX_BYTES = 2 * 1024**2
 _COLUMNS = [field.name for field in fields(ReferenceValue)]
+_RATES = ["rate", "eoc"]
 _NO_VALUE = re.compile(r"[-–—−]*|n/?a|nan|null|none", re.IGNORECASE)
 
 
@@ -43,7 +44,9 @@ def _below_header(text: str, path: Path) -> tuple[Any, list[str | None]]:
     for delimiter in ",;\t|":
         rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         for row in islice(rows, 50):
-            header = [lookup(cell, _COLUMNS) for cell in row[:200]]
+            header = [
+                "order" if lookup(cell, _RATES) else lookup(cell, _COLUMNS) for cell in row[:200]
+            ]
             known = [name for name in header if name]
             if "error" in known and len(known) > 1:
                 if repeated := [name for name in known if known.count(name) > 1]:
@@ -53,7 +56,7 @@ def _below_header(text: str, path: Path) -> tuple[Any, list[str | None]]:
                     )
                 return rows, header
     raise InputError(
-        f"{path}: has no header; it needs a line such as `alpha,beta,h,tau,error,order`"
+        f"{path}: has no header with a column `error`, such as `alpha,beta,h,tau,error,order`"
     )
 
 

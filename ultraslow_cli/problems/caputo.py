@@ -92,9 +92,13 @@ class CaputoQuadrature:
     def __init__(self, node: Node, alpha: float, span: float, space: Values) -> None:
         self._node, self._alpha, self._space = node, alpha, space
         self._slope = differentiate(node, "s")
-        self._start = in_time(at_start(node), np.zeros(1), space)
-        probe = span * np.array([1e-3, 0.03, 0.21, 0.47, 0.73, 1.0])
+        probe = span * np.array([1e-3, 0.01, 0.04, 0.09, 0.17, 0.31, 0.56, 0.79, 1.0])
+        if space:  # a few scattered points choose the rule for a whole grid
+            shape = np.broadcast(*space.values()).shape
+            picks = np.linspace(0, math.prod(shape) - 1, 14).astype(int)
+            self._space = {name: np.broadcast_to(x, shape).flat[picks] for name, x in space.items()}
         self._rule, self.accuracy = converged_rule(lambda rule: self._integrate(probe, rule), 1e-12)
+        self._space = space
 
     def __call__(self, s: Array) -> Array:
         return at_many(lambda points: self._integrate(points, self._rule), s)
@@ -116,5 +120,6 @@ class CaputoQuadrature:
             )
             missed = 0.5 ** (1 - alpha) / (1 - alpha) - weights[len(early) :].sum()
             integral = s[:, None] * reduce(np.add, parts, missed * ending)
-            integral += in_time(self._node, _FLAT * s, self._space) - self._start
+            start = in_time(at_start(self._node), np.zeros(1), self._space)
+            integral += in_time(self._node, _FLAT * s, self._space) - start
             return np.asarray(integral * s[:, None] ** -alpha / math.gamma(1 - alpha))

@@ -46,6 +46,10 @@ class Field:
     accuracy: float = 0.0
     """The estimated relative error of a derived source."""
 
+    def __post_init__(self) -> None:
+        if np.isinf(self.accuracy):
+            raise SolveError("the source derived from `exact` is not finite")
+
     def __call__(self, s: Array) -> Array:
         values = self.coefficients(s)
         return values if self.profiles is None else values @ self.profiles
@@ -117,8 +121,6 @@ class Sampler:
             times, profiles = terms
             stack, accuracy = self._stack(profiles)
             accuracy = max([accuracy, *(time.accuracy for time in times)])
-            if np.isinf(accuracy):
-                raise SolveError("the source derived from `exact` is not finite")
             return Field(partial(side_by_side, times), stack, accuracy)
         node = problem.bind(problem.source or problem.exact, alpha, self.beta)
         if not problem.derives_source:

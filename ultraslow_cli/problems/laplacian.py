@@ -12,7 +12,8 @@ from scipy.special import exprel
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.problems.differentiation import differentiate
 from ultraslow_cli.problems.expression import Node, sample
-from ultraslow_cli.problems.quadrature import Rule, at_many, converged_rule, relative_gap, tanh_sinh
+from ultraslow_cli.problems.kinks import roughest
+from ultraslow_cli.problems.quadrature import Rule, at_many, converged_rule
 from ultraslow_cli.spatial.grid import AXES, Grid
 
 _LOG_STEP = 0.35
@@ -25,6 +26,8 @@ class _Factor:
     def __init__(self, node: Node, name: str, interval: tuple[float, float]) -> None:
         self.node, self.name, (self.a, self.b) = node, name, interval
         self.second = differentiate(differentiate(node, name), name)
+        kink = roughest(node, name, interval, {})
+        self.has_corner = kink is not None and kink.exponent < 1.95  # which X'' would miss
         self.probe = self.a + (self.b - self.a) * _PROBE
 
     def __call__(self, x: Array) -> Array:
@@ -40,8 +43,6 @@ class _Factor:
         Up to δ, half the way to the nearer end, the difference is written through X'', so
         nothing cancels. Beyond δ it is integrated in log z.
         """
-        if beta == 2:
-            return -self.curvature(x)
         u, log_u = rule.nodes, np.log(rule.nodes)
         delta = np.minimum(x - self.a, self.b - x) / 2
         centre = self.curvature(x)
@@ -55,13 +56,6 @@ class _Factor:
             total -= length * (values @ rule.weights)
         constant = 2**beta * math.gamma((1 + beta) / 2) / math.gamma(-beta / 2) / math.sqrt(math.pi)
         return np.asarray(-constant * delta**-beta * total)
-
-    def roughness(self, rule: Rule) -> float:
-        """How far X'' fails to integrate back to X, as it does across a kink."""
-        x = self.probe
-        delta = 0.9 * np.minimum(x - self.a, self.b - x)
-        bend = self._curvatures(x, delta, rule.nodes) @ ((1 - rule.nodes) * rule.weights)
-        return relative_gap(2 * self(x) + delta**2 * bend, self(x - delta) + self(x + delta))
 
     def _curvatures(self, x: Array, delta: Array, u: Array) -> Array:
         offsets = np.outer(delta, u)
@@ -115,14 +109,17 @@ def of_product(nodes: tuple[Node, ...], beta: float, grid: Grid) -> tuple[Array,
 
 
 def _along_axis(factor: _Factor, beta: float, x: Array) -> tuple[Array, float]:
+    if factor.has_corner:
+        return np.full(len(x), np.nan), np.inf
+    if beta == 2:
+        return -factor.curvature(x), 1e-15
     rule, error = _rule_along_axis(factor, beta)
     return at_many(lambda points: factor.riesz(beta, points, rule), x), error
 
 
 @lru_cache(maxsize=256)
 def _rule_along_axis(factor: _Factor, beta: float) -> tuple[Rule, float]:
-    rule, error = converged_rule(lambda rule: factor.riesz(beta, factor.probe, rule))
-    return rule, max(error, factor.roughness(tanh_sinh(256)))
+    return converged_rule(lambda rule: factor.riesz(beta, factor.probe, rule))
 
 
 def _mixed_terms(
@@ -150,5 +147,5 @@ def _mixed_terms(
 
 
 def _flow(factor: _Factor, x: Array, times: Array) -> tuple[Array, float]:
-    rule, error = converged_rule(lambda rule: factor.heat(times[::4], factor.probe, rule), 1e-12)
+    rule, error = converged_rule(lambda rule: factor.heat(times[::6], factor.probe, rule), 1e-12)
     return at_many(lambda points: factor.heat(times, points, rule), x), error

@@ -191,8 +191,10 @@ class _Parser:
         if token.kind in ("number", "name") or token.text == "(":
             reason = f"an operator is missing; write `{before.text}*{token.text}`"
         elif token.text == "," and self.tokens[self.position + 1].kind == before.kind == "number":
-            mended = f"{before.text}.{self.tokens[self.position + 1].text}"
-            reason = f"this looks like a decimal comma; write `{mended}` (a list goes in brackets)"
+            after = self.tokens[self.position + 1].text
+            reason = f"a list goes in brackets, as in `[{before.text}, {after}]`"
+            if (before.text + after).isdigit():
+                reason = f"for a decimal comma write `{before.text}.{after}`; {reason}"
         else:
             reason = (
                 "this `)` closes nothing" if token.text == ")" else f"unexpected `{token.text}`"

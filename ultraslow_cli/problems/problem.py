@@ -9,6 +9,7 @@ from ultraslow_cli.arrays import Array
 from ultraslow_cli.problems.caputo import at_start
 from ultraslow_cli.problems.clock_form import in_clock
 from ultraslow_cli.problems.expression import ZERO, Node, number, substitute
+from ultraslow_cli.problems.kinks import Kink, roughest
 from ultraslow_cli.spatial.grid import AXES, Box
 from ultraslow_cli.temporal.mesh import Clock
 
@@ -42,6 +43,34 @@ class Problem:
 
     def initial_value(self, alpha: float, beta: float) -> Node:
         return at_start(self.bind(self.initial or self.exact, alpha, beta))
+
+    def kinks(self, node: Node) -> list[Kink]:
+        """The worst kink in each variable, as seen on a few lines through the box."""
+        points = self.probe()
+        ranges = dict(zip(points, [(0.0, self.clock.span), *self.domain], strict=True))
+        found = []
+        for name, interval in ranges.items():
+            lines = [{other: float(x[k]) for other, x in points.items()} for k in range(4)]
+            kinks = (roughest(node, name, interval, line) for line in lines)
+            found += sorted(filter(None, kinks))[:1]
+        return sorted(found)
+
+    def describe(self, kink: Kink) -> str:
+        in_time = kink.variable == "s"
+        name, place = ("t", float(self.clock.time(np.array(kink.place)))) if in_time else kink[1:]
+        where = f"at {name} = {round(place, 12):z.6g}"
+        return (
+            f"like distance^{kink.exponent:g} {where}"
+            if kink.exponent
+            else f"discontinuous {where}"
+        )
+
+    def underivable(self, alpha: float, beta: float) -> Kink | None:
+        """A kink of the exact solution at which its source is no bounded function."""
+        kinks = self.kinks(self.bind(self.exact, alpha, beta))
+        return next(
+            (k for k in kinks if k.exponent < (0.05 if k.variable == "s" else beta - 0.02)), None
+        )
 
     def probe(self) -> dict[str, Array]:
         """Scattered points inside the domain and the time span."""

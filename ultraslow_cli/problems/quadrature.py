@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -11,7 +10,7 @@ from numpy.polynomial import chebyshev
 from ultraslow_cli.arrays import Array
 
 _DEGREE = 23
-_CHEBYSHEV = chebyshev.chebpts1(_DEGREE + 1)
+_CHEBYSHEV = chebyshev.chebpts2(_DEGREE + 1)
 _FIT = np.linalg.inv(chebyshev.chebvander(_CHEBYSHEV, _DEGREE))
 
 
@@ -39,15 +38,16 @@ def relative_gap(values: Array, reference: Array) -> float:
 
 
 def converged_rule(integrals: Callable[[Rule], Array], goal: float = 1e-13) -> tuple[Rule, float]:
-    """The first rule that a denser one changes by less than `goal`, and that change."""
-    densities = (16, 24, 32, 48, 64, 128, 256, 512)
-    values = integrals(tanh_sinh(densities[0]))
-    for density, denser in pairwise(densities):  # noqa: B007
-        values, previous = integrals(tanh_sinh(denser)), values
-        gap = relative_gap(previous, values)
-        if gap <= goal or np.isinf(gap):
-            break
-    return tanh_sinh(density), max(gap, 1e-15)
+    """The first rule within `goal` of a very dense one, and its distance from that.
+
+    Two neighbouring rules could agree by both missing a narrow feature.
+    """
+    *densities, densest = 16, 24, 32, 48, 64, 128, 256, 512, 1024
+    reference = integrals(tanh_sinh(densest))
+    for density in densities:
+        if (gap := relative_gap(integrals(tanh_sinh(density)), reference)) <= goal:
+            return tanh_sinh(density), max(gap, 1e-15)
+    return tanh_sinh(densest), gap
 
 
 def at_many(function: Callable[[Array], Array], points: Array) -> Array:

@@ -11,7 +11,7 @@ from matplotlib.ticker import NullFormatter, NullLocator
 
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.reports.figures import figure, line_style, wrapped
-from ultraslow_cli.reports.model import SYMBOLS, Table, naming, one_line, tables
+from ultraslow_cli.reports.model import SYMBOLS, Table, all_tables, naming, one_line
 from ultraslow_cli.studies.record import Record, SeriesRecord
 
 _ACROSS = 3
@@ -46,9 +46,7 @@ class _Sheet:
 
 
 def plot_errors(records: Sequence[Record], path: Path, *, cost: bool = False) -> None:
-    sheets = (
-        [_by_cost(records)] if cost else [_by_step(t) for record in records for t in tables(record)]
-    )
+    sheets = [_by_cost(records)] if cost else list(map(_by_step, all_tables(records)))
     lines = [line for sheet in sheets for lines in sheet.panels.values() for line in lines.values()]
     if not any(line.y for line in lines):
         raise InputError("there is nothing to draw: no error is above zero")
@@ -139,15 +137,16 @@ def _draw(part: SubFigure, sheet: _Sheet, width: float) -> None:
             axes.set(xlim=(0.1, 1), ylim=(0.1, 1))
             axes.text(0.5, 0.5, "no errors", transform=axes.transAxes, ha="center")
         _slopes(axes, drawn)
+        axes.margins(0.06, 0.08)
         if sheet.ticks and drawn:
             shown = {
                 x: text for x, text in sheet.ticks.items() if any(x in line.x for line in drawn)
             }
             axes.set_xticks(list(shown), list(shown.values()))
             axes.xaxis.set_minor_locator(NullLocator())
-        elif (
-            len([x for x in axes.get_xticks() if axes.get_xlim()[0] <= x <= axes.get_xlim()[1]]) > 0
-        ):
+        else:  # whole decades, so that there are two labels and no crowd of minor ones
+            low, high = map(math.log10, axes.get_xlim())
+            axes.set_xlim(10.0 ** math.floor(low), 10.0 ** math.ceil(high))
             axes.xaxis.set_minor_formatter(NullFormatter())
         axes.grid(color="0.9", linewidth=0.6)
     for axes in grid.flat[len(sheet.panels) :]:

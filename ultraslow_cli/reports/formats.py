@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ultraslow_cli.reports import latex, sheets, text
-from ultraslow_cli.reports.model import tables
+from ultraslow_cli.reports.model import all_tables
 from ultraslow_cli.studies import store
 from ultraslow_cli.studies.record import Record
 
@@ -24,7 +24,7 @@ class Format:
             return documents if len(records) == 1 else f"[{documents}]\n"
         if self.name == "csv" and not self.wide:
             return sheets.as_csv(records)
-        found = [table for record in records for table in tables(record)]
+        found = all_tables(records)
         if self.name == "csv":
             return "\n".join(map(sheets.as_wide_csv, found))
         if self.name == "latex" and self.standalone:

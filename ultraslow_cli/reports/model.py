@@ -2,7 +2,9 @@
 
 import math
 import re
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from ultraslow_cli.names import step_text
 from ultraslow_cli.studies.record import Parameter, Record, RowRecord, SeriesRecord, StepKey
@@ -70,6 +72,16 @@ def tables(record: Record) -> list[Table]:
         )
         found.append(Table(record, title, f"tab:{label}", groups))
     return found
+
+
+def all_tables(records: Sequence[Record]) -> list[Table]:
+    """Tables that would have one title are told apart by the names of their results."""
+    found = [table for record in records for table in tables(record)]
+    counts = Counter(table.title for table in found)
+    return [
+        replace(t, title=f"{t.title} [{one_line(t.record.name)}]") if counts[t.title] > 1 else t
+        for t in found
+    ]
 
 
 def other_parameter(record: Record) -> Parameter:

@@ -20,11 +20,24 @@ def notes_of(record: Record) -> list[str]:
             lines = by_message.setdefault(series.diagnosis.message, [])
             lines.append(_evidence(record, series, series.diagnosis.evidence))
     notes = list(record.notes)
+    if record.measure.against == "refined" and len(record.series[0].rows) == 1:
+        notes.append("`against: refined` gives no error for a single grid; list several in `grids`")
+    unexplained = [s for s in record.series if not (s.diagnosis and s.diagnosis.cause == "floor")]
+    notes += poor_source(max((s.rows[-1].outcome.source_accuracy for s in unexplained), default=0))
     for message, lines in by_message.items():
         rest = len(lines) - _SERIES_SHOWN
         shown = lines if rest <= 1 else [*lines[:_SERIES_SHOWN], f"and {rest} more series"]
         notes.append("\n    ".join([message, *shown]))
     return notes
+
+
+def poor_source(accuracy: float) -> list[str]:
+    """A warning, if a derived source is too inaccurate to pass in silence."""
+    warning = (
+        f"warning: the derived source is good to only {accuracy:.0e}, and so is the solution; "
+        "choose a smoother `exact`, or give `problem.source`"
+    )
+    return [warning] if accuracy > 1e-4 else []
 
 
 def _evidence(record: Record, series: SeriesRecord, evidence: str) -> str:
@@ -55,7 +68,7 @@ def _agreement(record: Record, comparison: Comparison) -> Iterator[str]:
         "differing": len(comparison.having("differs")),
         "likely exponent misprints": len(misprints),
         "printed orders that differ": sum(cell.order_agrees is False for cell in cells),
-        "reference values not computed": comparison.unmatched,
+        "reference values not computed": len(comparison.unmatched),
     }
     yield "; ".join([summary, *(f"{what}: {count}" for what, count in counts.items() if count)])
     for cell in misprints:
@@ -81,7 +94,11 @@ def comparison_text(record: Record, comparison: Comparison, spell: Spell) -> str
         "Verdict",
     ]
     table = columns(heads, list(map(_compared, comparison.cells)), spell)
-    return f"{table}\n{record.name}: {agreement(record, comparison)}\n"
+    lines = [f"{record.name}: {agreement(record, comparison)}"]
+    for value in comparison.unmatched[:_SERIES_SHOWN]:
+        given = ", ".join(f"{name} = {x}" for name, x in vars(value).items() if x is not None)
+        lines.append(f"    not computed: {given}")
+    return table + "\n" + "\n".join(lines) + "\n"
 
 
 def _compared(cell: Cell) -> list[str]:
@@ -94,5 +111,5 @@ def _compared(cell: Cell) -> list[str]:
         "-" if cell.ratio is None else f"{cell.ratio:#.4g}",
         order_text(row.order),
         order_text(cell.reference.order),
-        _VERDICTS[cell.verdict] + (", but the order differs" if cell.order_agrees is False else ""),
+        _VERDICTS[cell.verdict] + ("; the order differs" if cell.order_agrees is False else ""),
     ]

@@ -77,7 +77,7 @@ class KrylovSpace:
         self._tips = _independent([initial, *profiles])
         if initial.any():
             self._add(initial)
-            self._initial[0] = math.sqrt(initial @ operator.apply(initial))
+            self._initial[0] = initial @ operator.apply(self._basis[0])
 
     @property
     def poles(self) -> int:
@@ -130,8 +130,8 @@ class KrylovSpace:
         gram, (inverses, rotation) = self._gram[:k, :k], self._diagonalise(k)
         data = np.vstack([self._sources[:, :k], self._initial[:k] @ gram])
         shifts = 1j * self._lowest * self._spread ** np.linspace(0, 1.2, 13)
-        modal = (data[data.any(axis=1)] @ rotation) / (1 + shifts[:, None, None] * inverses)
-        modal /= np.abs(modal).max(axis=2, keepdims=True)
+        data = np.array([row / np.abs(row).max() for row in data if row.any()])
+        modal = (data @ rotation) / (1 + shifts[:, None, None] * inverses)
         sizes = np.sqrt(np.abs(modal) ** 2 @ inverses)[..., None]
         shares = np.abs(modal @ rotation[-tips:].T) * np.sqrt(gram.diagonal()[-tips:]) / sizes
         return [TOLERANCE / min(1, max(share, 1e-10)) for share in shares.max(axis=(0, 1))]

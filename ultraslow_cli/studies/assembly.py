@@ -9,7 +9,6 @@ from collections.abc import Mapping
 import numpy as np
 import scipy
 
-from ultraslow_cli.problems.expression import evaluate
 from ultraslow_cli.studies import orders
 from ultraslow_cli.studies.record import Outcome, Record, RowRecord, SeriesRecord
 from ultraslow_cli.studies.study import Row, Series, Study
@@ -58,6 +57,11 @@ def series_record(study: Study, series: Series, outcomes: Mapping[Row, Outcome])
         rows.append(RowRecord(grid.step, tau, grid.cells, mesh.steps, order, outcome))
     solve = series[-1].solve
     scheme = solve.derivative.scheme
+    remaining = None
+    if refined and errors[-1] and observed[-1]:
+        # An order above the method's own is a passing one, and would promise too much.
+        order = min(observed[-1], study.own_order(solve) or math.inf)
+        remaining = orders.remaining_error(errors[-1], counts[-1] / counts[-2], order)
     return SeriesRecord(
         scheme=scheme.name,
         label=str(scheme),
@@ -65,25 +69,7 @@ def series_record(study: Study, series: Series, outcomes: Mapping[Row, Outcome])
         beta=solve.beta,
         grading=solve.derivative.mesh.grading,
         rows=tuple(rows),
-        expected_order=_expected_order(study, series),
+        expected_order=study.expected_order(solve),
         fitted_order=orders.fitted_order(counts, errors, refined),
-        remaining_error=(
-            orders.remaining_error(errors[-1], counts[-1] / counts[-2], observed[-1])
-            if refined
-            else None
-        ),
+        remaining_error=remaining,
     )
-
-
-def _expected_order(study: Study, series: Series) -> float | None:
-    solve = series[-1].solve
-    if study.expect is not None:
-        return float(evaluate(study.expect, {"alpha": solve.alpha, "beta": solve.beta}))
-    in_space, in_time = (
-        float(solve.stencil.order),
-        float(solve.derivative.scheme.order(solve.alpha)),
-    )
-    if study.refines_space and study.refines_time:
-        (m, n), (finer_m, finer_n) = study.sizes[-2:]
-        return min(in_space, in_time * math.log(finer_n / n) / math.log(finer_m / m))
-    return in_space if study.refines_space else in_time if study.refines_time else None

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import Literal
 
 from ultraslow_cli.errors import InputError
@@ -36,7 +37,7 @@ class Cell:
 @dataclass(frozen=True)
 class Comparison:
     cells: list[Cell]
-    unmatched: int
+    unmatched: list[ReferenceValue]
     """Reference values for which nothing was computed."""
 
     def having(self, verdict: str) -> list[Cell]:
@@ -65,12 +66,17 @@ def compare(record: Record, reference: Sequence[ReferenceValue]) -> Comparison:
             used.update(k for k, _ in matches)
             line.append(_judged(series, row, matches[0][1]) if matches else None)
         cells += _with_misprints(line)
-    return Comparison(cells, len(reference) - len(used))
+    return Comparison(cells, [value for k, value in enumerate(reference) if k not in used])
 
 
 def _same(given: float | None, ours: float | None) -> bool:
-    """A step such as 0.0078125 may be given to six digits."""
-    return given is None or (ours is not None and math.isclose(given, ours, rel_tol=1e-5))
+    """Whether ours is the given value, or rounds to it as 1/120 does to 0.00833."""
+    if given is None or ours is None:
+        return given is None
+    if not math.isclose(given, ours, rel_tol=0.005):
+        return False
+    last_digit = 10.0 ** int(Decimal(repr(given)).as_tuple().exponent)
+    return math.isclose(given, ours, rel_tol=1e-12, abs_tol=0.51 * last_digit)
 
 
 def _describes(value: ReferenceValue, record: Record, series: SeriesRecord) -> bool:

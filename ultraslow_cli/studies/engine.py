@@ -17,7 +17,7 @@ from ultraslow_cli.spatial.stencil import Stencil
 from ultraslow_cli.spatial.toeplitz import Toeplitz
 from ultraslow_cli.studies.plan import engine_of
 from ultraslow_cli.studies.study import Solve
-from ultraslow_cli.studies.tracks import TOLERANCE, Track, advance, reason
+from ultraslow_cli.studies.tracks import SETTLED, Track, advance, reason
 
 _PILOT_STEPS = 32
 
@@ -93,7 +93,7 @@ class Engine:
             site.spaces[key] = self._space(solve)
         space = site.spaces[key]
         if space is None and solve.engine == "reduced":
-            raise SolveError(f"no reduced space reached {TOLERANCE:g}; use `engine: stepping`")
+            raise SolveError(f"no reduced space reached {SETTLED:g}; use `engine: stepping`")
         return space.modes() if isinstance(space, KrylovSpace) else space
 
     def _space(self, solve: Solve) -> Modes | KrylovSpace | None:
@@ -116,8 +116,7 @@ class Engine:
 
     def _grow_to_fit(self, space: KrylovSpace, solve: Solve) -> bool:
         """Grows the space on a short pilot run. Each real solve is still checked on its own."""
-        mesh = replace(solve.derivative.mesh, steps=min(solve.steps, _PILOT_STEPS))
-        pilot = replace(solve, derivative=replace(solve.derivative, mesh=mesh), history="direct")
+        pilot = replace(solve.with_steps(min(solve.steps, _PILOT_STEPS)), history="direct")
         grown = space.grow(5, self._tick) and space.poles >= 3
         while grown:
             (track,) = advance([Track(pilot, space.modes())], lambda _: None)

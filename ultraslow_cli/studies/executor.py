@@ -71,7 +71,7 @@ def work(number: int, task: Task, threads: int, send: Callable[[Event], None]) -
         try:
             for row, outcome in compute(task, report):
                 send(Event(number, {index[row]: outcome}))
-        except (MemoryError, SolveError) as error:
+        except MemoryError as error:
             send(failed(number, task, reason(error)))
 
 

@@ -58,7 +58,7 @@ class Gauge:
     def __init__(self, row: Row, tracks: list[Track], exact: Field | None, ruler: Ruler) -> None:
         self.error = self.size = 0.0
         self.peak = 1.0
-        self.tracks = tracks
+        self._tracks = tracks
         self._row, self._exact, self._ruler = row, exact, ruler
         self._coarse = row.solves[0]
         self._last = math.ceil(row.until * self._coarse.steps)
@@ -68,10 +68,10 @@ class Gauge:
 
     def _take(self, side: int, levels: Levels) -> None:
         numbers, rest = np.divmod(
-            levels.numbers, self.tracks[side].solve.steps // self._coarse.steps
+            levels.numbers, self._tracks[side].solve.steps // self._coarse.steps
         )
         shared = (rest == 0) & (numbers > 0) & (numbers <= self._last)
-        if not shared.any() or any(track.failure for track in self.tracks):
+        if not shared.any() or any(track.failure for track in self._tracks):
             return
         levels = Levels(numbers[shared], levels.coefficients[shared], levels.basis)
         if self._exact is not None:

@@ -88,14 +88,16 @@ def first_weight(derivative: Derivative) -> Iterator[Instance]:
         )
 
 
-def monotone_below(derivative: Derivative) -> float | None:
-    """The α at which the weights stop being monotone, if they do between 0.01 and 0.99."""
+def monotone_below(derivative: Derivative) -> float:
+    """The α at which the weights stop being monotone: 0 if by 0.01, 1 if not by 0.99."""
 
     def margin(alpha: float) -> float:
         instances = monotone_weights(replace(derivative, alpha=alpha))
         return min(float(instance.margins().min()) for instance in instances)
 
-    return float(brentq(margin, 0.01, 0.99, xtol=1e-6)) if margin(0.01) > 0 > margin(0.99) else None
+    if margin(0.01) <= 0:
+        return 0.0
+    return 1.0 if margin(0.99) >= 0 else float(brentq(margin, 0.01, 0.99, xtol=1e-6))
 
 
 @lru_cache(maxsize=256)

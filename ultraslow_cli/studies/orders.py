@@ -48,8 +48,8 @@ def row_orders(
     ]
 
 
-def remaining_error(difference: float | None, ratio: float, order: float | None) -> float | None:
+def remaining_error(difference: float, ratio: float, order: float) -> float | None:
     """Richardson's estimate of the finer grid's error, from its difference to the coarser."""
-    if difference is None or order is None or order < 0.1:
+    if order < 0.1:
         return None
     return difference / math.expm1(min(order * math.log(ratio), 700))

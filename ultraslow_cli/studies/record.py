@@ -37,7 +37,7 @@ class Outcome:
     setup_seconds: float = 0.0
     """For the operator, the source and the reduced space, which other solves may have shared."""
     scale: float = 0.0
-    """The largest norm of the solution, in the units of the error."""
+    """The size of the solution where the error is measured, in the units of the error."""
     solver_error: float = 0.0
     source_accuracy: float = 0.0
     peak: float = 1.0

@@ -7,7 +7,7 @@ from time import perf_counter
 
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.studies import assembly, memory, pollution, store
-from ultraslow_cli.studies.diagnosis import diagnose, wants_probe
+from ultraslow_cli.studies.diagnosis import Case
 from ultraslow_cli.studies.executor import Event, Executor
 from ultraslow_cli.studies.journal import Journal, Place
 from ultraslow_cli.studies.plan import Task, plan
@@ -77,32 +77,31 @@ class Run:
             journal.check_writable()
         self._observer.started(sum(len(task.rows) for task in tasks), len(self._outcomes))
         self._execute(tasks, self._observer)
-
-        found = [
-            [
-                (series, assembly.series_record(study, series, self._outcomes))
-                for series in study.series
-            ]
+        cases = [
+            (
+                series,
+                Case(
+                    study, series[-1].solve, assembly.series_record(study, series, self._outcomes)
+                ),
+            )
             for study in self._studies
+            for series in study.series
         ]
-        probes: dict[Series, Series] = {
-            series: pollution.probe(study, series, record)
-            for study, pairs in zip(self._studies, found, strict=True)
-            for series, record in pairs
-            if wants_probe(study, record)
-        }
-        self._execute(plan(filter(None, probes.values()), self._outcomes), Observer())
-
+        for cheap in (True, False):
+            self._measure_pollution([pair for pair in cases if pair[1].wants_probe], cheap)
         records = []
-        for study, pairs in zip(self._studies, found, strict=True):
-            diagnosed = []
-            for series, record in pairs:
-                fixed_error = pollution.estimate(series, probes.get(series, ()), self._outcomes)
-                diagnosis = diagnose(study, series[-1].solve, record, fixed_error)
-                diagnosed.append(replace(record, diagnosis=diagnosis))
+        for study in self._studies:
+            own = [case for _, case in cases if case.study is study]
+            diagnosed = [replace(case.record, diagnosis=case.diagnosis()) for case in own]
             records.append(assembly.record_of(study, diagnosed, perf_counter() - start))
             self._save(records[-1])
         return records
+
+    def _measure_pollution(self, cases: list[tuple[Series, Case]], cheap: bool) -> None:
+        probes = [pollution.probe(series, self._outcomes, cheap=cheap) for series, _ in cases]
+        self._execute(plan(filter(None, probes), self._outcomes), Observer())
+        for (series, case), probe in zip(cases, probes, strict=True):
+            case.fixed_error = pollution.estimate(series, probe, self._outcomes)
 
     def _save(self, record: Record) -> None:
         if journal := self._journals.get(record.name):

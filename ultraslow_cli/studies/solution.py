@@ -34,6 +34,8 @@ class Solution:
     alpha: float
     beta: float
     derivative: str
+    source_accuracy: float
+    """The estimated relative error of a derived source."""
 
 
 def nearest_levels(solve: Solve, times: Sequence[float]) -> list[int]:
@@ -80,5 +82,16 @@ def solution(
     s = mesh.nodes(np.arange(mesh.steps + 1))
     scheme = solve.derivative.scheme.name
     return Solution(
-        mesh.times(wanted), x, y, z, u, s, norm, scheme, solve.alpha, solve.beta, derivative
+        mesh.times(wanted),
+        x,
+        y,
+        z,
+        u,
+        s,
+        norm,
+        scheme,
+        solve.alpha,
+        solve.beta,
+        derivative,
+        track.source_accuracy,
     )

@@ -53,7 +53,7 @@ class Check:
 class Threshold:
     scheme: str
     steps: int
-    alpha: float | None
+    alpha: float
 
 
 def checks(study: Study) -> list[Check]:

@@ -1,6 +1,7 @@
 """A checked convergence study, and the solves and table rows that it stands for."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -34,6 +35,10 @@ class Solve:
     @property
     def steps(self) -> int:
         return self.derivative.mesh.steps
+
+    def with_steps(self, steps: int) -> "Solve":
+        mesh = replace(self.derivative.mesh, steps=steps)
+        return replace(self, derivative=replace(self.derivative, mesh=mesh))
 
     def __hash__(self) -> int:  # solves are looked up often, and these four tell most apart
         return hash((self.alpha, self.beta, self.grid.cells, self.steps))
@@ -124,6 +129,20 @@ class Study:
         if self.grading is not None:
             return float(evaluate(self.grading, {"alpha": alpha}))
         return min(scheme.order(alpha) / alpha, self.steepest_grading)
+
+    def own_order(self, solve: Solve) -> float | None:
+        """The order that the methods declare; in terms of h where that is refined."""
+        in_space = float(solve.stencil.order)
+        in_time = float(solve.derivative.scheme.order(solve.alpha))
+        if self.refines_space and self.refines_time:
+            (m, n), (finer_m, finer_n) = self.sizes[-2:]
+            return min(in_space, in_time * math.log(finer_n / n, finer_m / m))
+        return in_space if self.refines_space else in_time if self.refines_time else None
+
+    def expected_order(self, solve: Solve) -> float | None:
+        if self.expect is None:
+            return self.own_order(solve)
+        return float(evaluate(self.expect, {"alpha": solve.alpha, "beta": solve.beta}))
 
     @cached_property
     def series(self) -> tuple[Series, ...]:

@@ -19,7 +19,7 @@ from ultraslow_cli.studies.methods import describe
 from ultraslow_cli.studies.plan import history_of
 from ultraslow_cli.studies.study import Solve
 
-TOLERANCE = 1e-11
+SETTLED = 1e-11
 """How much its newest vectors may change a solution before a reduced space counts as too small."""
 
 
@@ -54,7 +54,10 @@ class Track:
     final: Levels | None = None
     largest: float = 0.0
     """The largest Euclidean norm of a level."""
+    _late: float = 0.0
+    """The same over the second half of the levels."""
     _change: float = 0.0
+    _late_change: float = 0.0
 
     @property
     def engine(self) -> str:
@@ -62,27 +65,44 @@ class Track:
 
     @property
     def change(self) -> float:
-        """What the newest vectors of a reduced space changed, relative to the solution."""
-        return self._change / self.largest if self.largest else 0.0
+        """What the newest vectors of a reduced space changed, relative to the solution.
+
+        The late levels count by themselves too, since a solution may decay by many powers of ten.
+        """
+        return max(self._change / (self.largest or 1), self._late_change / (self.late_size or 1))
+
+    @property
+    def late_size(self) -> float:
+        """The size of the late levels; a source cancels them only to a share of the largest."""
+        problem = self.solve.problem
+        return max(self._late, 1e-3 * self.largest if problem.source or problem.exact else 0)
 
     @property
     def settled(self) -> bool:
         """Whether another pass, on a larger space, is needless."""
-        return self.failure is not None or self.change <= TOLERANCE
+        return self.failure is not None or self.change <= SETTLED
 
     def take(self, numbers: range, states: Array) -> None:
         modes = self.system if isinstance(self.system, Modes) else None
-        size = _longest(
+        late, last = (
+            max(0, (self.solve.steps + 1) // 2 - numbers[0]),
+            numbers[-1] == self.solve.steps,
+        )
+        sizes = _lengths(
             states if modes is None or modes.lengths is None else states * modes.lengths
         )
-        if not math.isfinite(size):
+        if not math.isfinite(sizes.max()):
             self.failure = self.failure or f"the solution is not finite by step {numbers[-1]}"
+        elif last and max(self.largest, sizes.max()) < 1e-130 and states.any():
+            self.failure = "the solution is too small for its norm to be taken; rescale the problem"
         if self.failure:
             return
-        self.largest = max(self.largest, size)
+        self.largest = max(self.largest, float(sizes.max()))
+        self._late = float(sizes[late:].max(initial=self._late))
         if modes and modes.check is not None:
-            self._change = max(self._change, _longest(states @ modes.check))
-        last = numbers[-1] == self.solve.steps
+            changes = _lengths(states @ modes.check)
+            self._change = max(self._change, float(changes.max()))
+            self._late_change = float(changes[late:].max(initial=self._late_change))
         if self.listeners or last:
             index = np.arange(numbers.start, numbers.stop)
             levels = (
@@ -96,8 +116,8 @@ class Track:
                 self.final = Levels(index[-1:], levels.coefficients[-1:].copy(), levels.basis)
 
 
-def _longest(rows: Array) -> float:
-    return math.sqrt(np.einsum("ij,ij->i", rows, rows).max())
+def _lengths(rows: Array) -> Array:
+    return np.asarray(np.sqrt(np.einsum("ij,ij->i", rows, rows)))
 
 
 def advance(

@@ -35,9 +35,9 @@ class Derivative:
         return float(self.mesh.narrowest() ** -self.alpha * 2 / max(2 * self.sigma - 1, 1e-3))
 
     def overshoot(self) -> float:
-        """The largest ratio of the discrete solution of D^α u = 1 to the true one, at the start.
+        """The factor by which the scheme overshoots the solution of D^α u = 1 at the start.
 
-        It is about 1, unless the scheme cannot bear how fast the first steps grow.
+        It is given as 0 up to a thousand; more means that the first steps grow too fast for it.
         """
         steps = self.blocks(16)[0]
         true = self.mesh.nodes(np.array(steps)) ** self.alpha / math.gamma(1 + self.alpha)
@@ -45,7 +45,8 @@ class Derivative:
         with np.errstate(all="ignore"):
             for k, row in enumerate(weights):
                 increments[k] = (1 - row @ increments) / row[k]
-            return float(np.nanmax(np.abs(np.cumsum(increments) / true)))
+            factor = float(np.nanmax(np.abs(np.cumsum(increments) / true)))
+        return factor if factor > 1000 else 0.0
 
     def exponentials(self) -> tuple[Array, Array]:
         """The rates and weights that stand for the kernel on all cells but the current one."""

@@ -1,0 +1,81 @@
+"""Finds where a formula is not smooth inside an interval."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ultraslow_cli.arrays import Array
+from ultraslow_cli.problems.differentiation import differentiate
+from ultraslow_cli.problems.expression import Node, Values, number, sample
+from ultraslow_cli.problems.quadrature import tanh_sinh
+
+_MOST_PLACES = 8
+
+
+class Kink(NamedTuple):
+    """A term like |variable - place|^exponent: 0 is a jump, 1 a corner."""
+
+    exponent: float
+    variable: str
+    place: float
+
+
+def roughest(
+    node: Node, variable: str, interval: tuple[float, float], others: Values
+) -> Kink | None:
+    """The worst kink along one variable, with the others at the given values."""
+    a, b = interval
+    shares = tanh_sinh(128).nodes
+    points = a + (b - a) * shares[(shares > 1e-6) & (shares < 1 - 1e-6)]
+    found = []
+    for switch in dict.fromkeys(_switches(node, variable)):
+        # A switch may cross zero, or only touch it.
+        for curve in (switch, differentiate(switch, variable)):
+            for place in _roots(curve, variable, points, others):
+                step = 1e-3 * min(place - a, b - place)
+                if (exponent := _exponent(node, variable, place, step, others)) < 3.5:
+                    found.append(Kink(max(0.0, round(exponent, 2)), variable, place))
+    return min(found, default=None)
+
+
+def _switches(node: Node, variable: str) -> Iterator[Node]:
+    """The parts at whose zeros an operation is not smooth."""
+    if variable not in node.names or not node.args:
+        return
+    first, last = node.args[0], node.args[-1]
+    if node.op in ("min", "max"):
+        yield first + number(-1) * last
+    elif node.op in ("abs", "sign", "sqrt", "/", "log") or (
+        node.op == "^" and (last.names or last.value % 1)
+    ):
+        yield last if node.op == "/" else first
+    for arg in node.args:
+        yield from _switches(arg, variable)
+
+
+def _roots(curve: Node, variable: str, points: Array, others: Values) -> list[float]:
+    def above(x: Array) -> Array:
+        return sample(curve, {**others, variable: x}) > 0
+
+    signs = above(points)
+    changes = np.flatnonzero(signs[1:] != signs[:-1])[:_MOST_PLACES]
+    low, high = points[changes], points[changes + 1]
+    for _ in range(50 * bool(changes.size)):
+        middle = (low + high) / 2
+        beyond = above(middle) == signs[changes]
+        low, high = np.where(beyond, middle, low), np.where(beyond, high, middle)
+    return list(map(float, high))
+
+
+def _exponent(node: Node, variable: str, place: float, step: float, others: Values) -> float:
+    """How a fourth difference across the place scales; it is lopsided, to see odd terms too."""
+    values = sample(
+        node, {**others, variable: place + step * np.outer([1, 0.5], np.arange(5) - 1.7)}
+    )
+    with np.errstate(all="ignore"):
+        wide, narrow = np.abs(np.diff(values, 4)[:, 0])
+    return (
+        math.log2(wide / narrow) if min(wide, narrow) > 1e-12 * np.abs(values).max() else math.inf
+    )
