@@ -22,13 +22,14 @@ def products(code: CodeType) -> set[int]:
 
 
 def sample(samples: Counter[str]) -> None:
-    """Sees where the main thread stands. FFT and BLAS release the GIL, so they can be seen."""
+    """Sees where the busy threads stand. FFT and BLAS release the GIL, so they can be seen."""
     while True:
         time.sleep(0.005)
-        frame = sys._current_frames()[threading.main_thread().ident]
-        file = frame.f_code.co_filename
-        blas = "linalg" in file or frame.f_lasti in products(frame.f_code)
-        samples["fft" if "fft" in file else "blas" if blas else "other"] += 1
+        for thread, frame in sys._current_frames().items():
+            file = frame.f_code.co_filename
+            if thread != threading.get_ident() and not Path(file).name.startswith("thread"):
+                blas = "linalg" in file or frame.f_lasti in products(frame.f_code)
+                samples["fft" if "fft" in file else "blas" if blas else "other"] += 1
 
 
 def peak_memory() -> int:

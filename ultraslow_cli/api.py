@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack, closing
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -34,7 +34,7 @@ def load(
     loaded = [Plugin.read(Path(path)) for path in plugins]
     if not isinstance(config, str | PathLike):
         return load_study(config, overrides, name, loaded)
-    path, *others = locate(str(config))
+    path, *others = locate(fspath(config))
     if others:
         raise InputError(
             f"{config}: holds {len(others) + 1} configs; name one, such as {config}/{path.stem}"

@@ -40,7 +40,7 @@ def test_l12_fails_where_the_papers_weights_do(cli):
 )
 def test_l21sigma_passes(cli, dimension, sources):
     keys = {"dimension": dimension, "alpha": [0.1, 0.5, 0.9], "grids": {"M": [8, 20], "N": 32}}
-    checks = stability.checks(study(**keys))
+    checks, _ = stability.analyse(study(**keys))
     assert {check.source for check in checks} == {"Lemma 2.1", "Lemma 2.2", "Lemma 2.3"} | sources
     assert all(check.verdict == "holds" and check.margin > 0 for check in checks)
     cli("stability", write(**keys))
@@ -49,7 +49,7 @@ def test_l21sigma_passes(cli, dimension, sources):
 @pytest.mark.parametrize("scheme", ["l2-1sigma", "l1-2"])
 def test_a_priori_estimates_fail_on_a_solution_that_is_too_large(monkeypatch, scheme):
     config, solution = study(scheme=scheme, alpha=0.3), inequalities.solution
-    assert stability.checks(config)[-1].verdict == "holds"
+    assert stability.analyse(config)[0][-1].verdict == "holds"
 
     def inflated(solve, levels):
         found = solution(solve, levels)
@@ -57,7 +57,7 @@ def test_a_priori_estimates_fail_on_a_solution_that_is_too_large(monkeypatch, sc
         return found
 
     monkeypatch.setattr(inequalities, "solution", inflated)
-    assert stability.checks(config)[-1].remark == "first at M = 8, N = 128, n = 5"
+    assert stability.analyse(config)[0][-1].remark == "first at M = 8, N = 128, n = 5"
 
 
 def test_the_spectrum_of_a_large_operator():

@@ -20,10 +20,10 @@ def stability(config: str, overrides: tuple[str, ...], plugins: tuple[Path, ...]
     A margin is the smallest relative gap of an inequality, negative where it fails. Exits 3 if
     one that applies fails.
     """
-    from ultraslow_cli.studies import stability as analysis
+    from ultraslow_cli.studies.stability import analyse
 
     study = options.load_one(config, overrides, plugins)
-    checks = analysis.checks(study)
+    checks, thresholds = analyse(study)
     rows = [
         [
             c.source,
@@ -42,7 +42,7 @@ def stability(config: str, overrides: tuple[str, ...], plugins: tuple[Path, ...]
             str(t.steps),
             {0.0: "below 0.01", 1.0: "none up to 0.99"}.get(t.alpha, f"{t.alpha:.4f}"),
         ]
-        for t in analysis.thresholds(study)
+        for t in thresholds
     ]
     out("\n" + columns(["Scheme", "N", "α at which the weights stop being monotone"], rows, spell))
     if any(check.verdict == "fails" for check in checks):

@@ -37,7 +37,7 @@ def _site(solve: Solve) -> float:
     """Doubles for the operator, the source and the reduced space."""
     problem, size = solve.problem, solve.grid.size
     dimension = len(problem.domain)
-    transforms = 12 + 3 * 2**dimension
+    transforms = 40 if dimension == 1 else 8 + 2 * 2**dimension  # in 1D, solves run side by side
     terms = source_terms(problem, solve.alpha, solve.beta)
     profiles = len(terms[1]) + 1 if terms else 1
     vectors = profiles + (max(1, profiles - 1) * _POLES if engine_of(solve) == "reduced" else 0)

@@ -56,10 +56,10 @@ class Threshold:
     alpha: float
 
 
-def checks(study: Study) -> list[Check]:
+def analyse(study: Study) -> tuple[list[Check], list[Threshold]]:
     memory.require(study.name, plan(study.series), memory.available())
     try:
-        return list(_checks(study))
+        return list(_checks(study)), list(_thresholds(study))
     except InputError:
         raise
     except Exception as error:  # a plug-in may raise anything
@@ -76,7 +76,7 @@ def _checks(study: Study) -> Iterator[Check]:
         yield _of_solutions(series)
 
 
-def thresholds(study: Study) -> Iterator[Threshold]:
+def _thresholds(study: Study) -> Iterator[Threshold]:
     """For each scheme and mesh; the default grading is that of the study's last α."""
     derivatives = (row.solve.derivative for series in study.series for row in series)
     for derivative in {(d.scheme, d.mesh.steps): d for d in derivatives}.values():
