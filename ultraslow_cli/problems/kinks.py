@@ -12,6 +12,8 @@ from ultraslow_cli.problems.expression import Node, Values, number, sample
 from ultraslow_cli.problems.quadrature import tanh_sinh
 
 _MOST_PLACES = 8
+_STENCILS = np.outer([1, 0.5], np.arange(5) - 1.7)
+"""Lopsided about the place, so that odd terms show as well as even ones."""
 
 
 class Kink(NamedTuple):
@@ -34,8 +36,10 @@ def roughest(
         # A switch may cross zero, or only touch it.
         for curve in (switch, differentiate(switch, variable)):
             for place in _roots(curve, variable, points, others):
-                step = 1e-3 * min(place - a, b - place)
-                if (exponent := _exponent(node, variable, place, step, others)) < 3.5:
+                near = place + 1e-3 * min(place - a, b - place) * _STENCILS
+                values, line = (sample(node, {**others, variable: x}) for x in (near, points))
+                noise = 1e-12 * np.abs(line).max(where=np.isfinite(line), initial=0)
+                if (exponent := _exponent(values, noise)) < 3.5:
                     found.append(Kink(max(0.0, round(exponent, 2)), variable, place))
     return min(found, default=None)
 
@@ -69,13 +73,8 @@ def _roots(curve: Node, variable: str, points: Array, others: Values) -> list[fl
     return list(map(float, high))
 
 
-def _exponent(node: Node, variable: str, place: float, step: float, others: Values) -> float:
-    """How a fourth difference across the place scales; it is lopsided, to see odd terms too."""
-    values = sample(
-        node, {**others, variable: place + step * np.outer([1, 0.5], np.arange(5) - 1.7)}
-    )
+def _exponent(values: Array, noise: float) -> float:
+    """How a fourth difference scales, from five values at each of two steps."""
     with np.errstate(all="ignore"):
         wide, narrow = np.abs(np.diff(values, 4)[:, 0])
-    return (
-        math.log2(wide / narrow) if min(wide, narrow) > 1e-12 * np.abs(values).max() else math.inf
-    )
+    return math.log2(wide / narrow) if min(wide, narrow) > noise else math.inf
