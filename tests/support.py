@@ -40,13 +40,13 @@ def write(path="study.yaml", **keys):
     return path
 
 
-def l1_plugin(path, body, name="mine"):
+def l1_plugin(path, body):
     """A plug-in file with the L1 scheme, whose weights `w` first go through `body`."""
     Path(path).write_text(
-        "import os, pathlib, time\n"
+        "import os, time\n"
         "from ultraslow_cli import TimeScheme\n"
         "class Mine(TimeScheme):\n"
-        f"    name = {name!r}\n"
+        "    name = 'mine'\n"
         "    def order(self, alpha): return 2 - alpha\n"
         "    def weights(self, cells):\n"
         "        w = cells.moment(0)\n"

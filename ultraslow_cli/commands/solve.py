@@ -49,15 +49,18 @@ def solve(
         figures.check_ending(plot)
     times = None if at is None else _times(at)
     study = options.load_one(config, overrides, plugins)
-    first = (
-        f"warning: solving only the first case ({study.series[0][-1].solve}); --set chooses another"
-    )
-    tell_notes(study.name, [*study.notes, *[first] * (len(study.series) > 1)], quiet=quiet)
+    notes = list(study.notes)
+    if len(study.series) > 1:
+        first = study.series[0][-1].solve
+        notes.append(f"warning: solving only the first case ({first}); --set chooses another")
+    tell_notes(study.name, notes, quiet=quiet)
     with Progress(quiet) as progress:
         progress.started(1, 0)
         solution = api.solve(study, at=times, progress=progress.advanced)
-    kept = [f"kept the levels at t = {', '.join(f'{t:.6g}' for t in solution.t[:20])}"] * bool(at)
-    tell_notes(study.name, poor_source(solution.source_accuracy) + kept, quiet=quiet)
+    notes = poor_source(solution.source_accuracy)
+    if at:
+        notes.append(f"kept the levels at t = {', '.join(f'{t:.6g}' for t in solution.t[:20])}")
+    tell_notes(study.name, notes, quiet=quiet)
     if output:
         solution_files.save_solution(solution, output)
     if plot:

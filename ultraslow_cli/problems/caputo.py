@@ -1,7 +1,7 @@
 """The Caputo derivative of a formula in the clock s."""
 
 import math
-from functools import lru_cache, reduce
+from functools import lru_cache, partial, reduce
 
 import numpy as np
 
@@ -93,17 +93,17 @@ class CaputoQuadrature:
         self._node, self._alpha, self._space = node, alpha, space
         self._slope = differentiate(node, "s")
         probe = span * np.array([1e-3, 0.01, 0.04, 0.09, 0.17, 0.31, 0.56, 0.79, 1.0])
+        few = space
         if space:  # a few scattered points choose the rule for a whole grid
             shape = np.broadcast(*space.values()).shape
             picks = np.linspace(0, math.prod(shape) - 1, 14).astype(int)
-            self._space = {name: np.broadcast_to(x, shape).flat[picks] for name, x in space.items()}
-        self._rule, self.accuracy = converged_rule(lambda rule: self._integrate(probe, rule), 1e-12)
-        self._space = space
+            few = {name: np.broadcast_to(x, shape).flat[picks] for name, x in space.items()}
+        self._rule, self.accuracy = converged_rule(partial(self._integrate, probe, few), 1e-12)
 
     def __call__(self, s: Array) -> Array:
-        return at_many(lambda points: self._integrate(points, self._rule), s)
+        return at_many(lambda points: self._integrate(points, self._space, self._rule), s)
 
-    def _integrate(self, s: Array, rule: Rule) -> Array:
+    def _integrate(self, s: Array, space: Values, rule: Rule) -> Array:
         alpha, length = self._alpha, math.log(0.5 / _FLAT)
         early, late = 0.5 * np.exp(-length * rule.nodes), rule.nodes / 2
         shares = np.concatenate([early, 1 - late])
@@ -112,14 +112,14 @@ class CaputoQuadrature:
             late**-alpha * rule.weights / 2,
         ])  # fmt: skip
         with np.errstate(all="ignore"):
-            ending = in_time(self._slope, s, self._space)
+            ending = in_time(self._slope, s, space)
             chunks = -(-len(shares) * ending.size // 2**21)
             parts = (
-                weights[i] @ in_time(self._slope, np.outer(s, shares[i]), self._space)
+                weights[i] @ in_time(self._slope, np.outer(s, shares[i]), space)
                 for i in np.array_split(np.arange(len(shares)), min(chunks, len(shares)))
             )
             missed = 0.5 ** (1 - alpha) / (1 - alpha) - weights[len(early) :].sum()
             integral = s[:, None] * reduce(np.add, parts, missed * ending)
-            start = in_time(at_start(self._node), np.zeros(1), self._space)
-            integral += in_time(self._node, _FLAT * s, self._space) - start
+            start = in_time(at_start(self._node), np.zeros(1), space)
+            integral += in_time(self._node, _FLAT * s, space) - start
             return np.asarray(integral * s[:, None] ** -alpha / math.gamma(1 - alpha))

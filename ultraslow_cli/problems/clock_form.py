@@ -37,10 +37,12 @@ def in_clock(node: Node, clock: Clock) -> Node:
 
 
 def _rewritten(node: Node) -> tuple[Node, _Split | None]:
+    if node.op == "number":
+        return node, _Split(node.value)
+    if node == _S:
+        return node, _Split(0, 1, _S)
     if not node.args:
-        return node, _Split(node.value) if node.op == "number" else _Split(
-            0, 1, _S
-        ) if node == _S else None
+        return node, None
     args, splits = zip(*map(_rewritten, node.args), strict=True)
     node = call(node.op, *args, span=node.span)
     if node.names - {"s"} or not math.isfinite(start := float(evaluate(node, {"s": 0.0}))):

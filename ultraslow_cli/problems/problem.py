@@ -48,9 +48,9 @@ class Problem:
         """The worst kink in each variable, as seen on a few lines through the box."""
         points = self.probe()
         ranges = dict(zip(points, [(0.0, self.clock.span), *self.domain], strict=True))
+        lines = [{name: float(x[k]) for name, x in points.items()} for k in range(4)]
         found = []
         for name, interval in ranges.items():
-            lines = [{other: float(x[k]) for other, x in points.items()} for k in range(4)]
             kinks = (roughest(node, name, interval, line) for line in lines)
             found += sorted(filter(None, kinks))[:1]
         return sorted(found)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ultraslow_cli.names import step_text
 from ultraslow_cli.studies import singularity
 from ultraslow_cli.studies.record import Diagnosis, SeriesRecord
-from ultraslow_cli.studies.study import Solve, Study
+from ultraslow_cli.studies.study import Series, Solve, Study
 from ultraslow_cli.studies.verdict import TOLERANCE
 
 _ROUND_OFF = 1e-12
@@ -18,10 +18,14 @@ class Case:
     """A series, with what is known about it. Each cause returns its note if the evidence fits."""
 
     study: Study
-    finest: Solve
+    series: Series
     record: SeriesRecord
     fixed_error: float | None = None
     """The error of the step that is not refined, once it is measured."""
+
+    @property
+    def finest(self) -> Solve:
+        return self.series[-1].solve
 
     @property
     def order(self) -> float:

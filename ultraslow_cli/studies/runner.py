@@ -12,7 +12,7 @@ from ultraslow_cli.studies.executor import Event, Executor
 from ultraslow_cli.studies.journal import Journal, Place
 from ultraslow_cli.studies.plan import Task, plan
 from ultraslow_cli.studies.record import Outcome, Record
-from ultraslow_cli.studies.study import Row, Series, Study
+from ultraslow_cli.studies.study import Row, Study
 
 
 class Observer:
@@ -56,8 +56,10 @@ class Run:
         self._outcomes: dict[Row, Outcome] = {}
         self._journals: dict[str, Journal] = {}
         self._places: dict[Row, list[tuple[Journal, Place]]] = {}
-        for study in studies if folder is not None else ():
-            journal = Journal(folder or Path(), study.name, assembly.fingerprint(study))
+        if folder is None:
+            return
+        for study in studies:
+            journal = Journal(folder, study.name, assembly.fingerprint(study))
             self._journals[study.name] = journal
             for i, series in enumerate(study.series):
                 for k, row in enumerate(series):
@@ -78,30 +80,25 @@ class Run:
         self._observer.started(sum(len(task.rows) for task in tasks), len(self._outcomes))
         self._execute(tasks, self._observer)
         cases = [
-            (
-                series,
-                Case(
-                    study, series[-1].solve, assembly.series_record(study, series, self._outcomes)
-                ),
-            )
+            Case(study, series, assembly.series_record(study, series, self._outcomes))
             for study in self._studies
             for series in study.series
         ]
         for cheap in (True, False):
-            self._measure_pollution([pair for pair in cases if pair[1].wants_probe], cheap)
+            self._measure_pollution([case for case in cases if case.wants_probe], cheap)
         records = []
         for study in self._studies:
-            own = [case for _, case in cases if case.study is study]
+            own = [case for case in cases if case.study is study]
             diagnosed = [replace(case.record, diagnosis=case.diagnosis()) for case in own]
             records.append(assembly.record_of(study, diagnosed, perf_counter() - start))
             self._save(records[-1])
         return records
 
-    def _measure_pollution(self, cases: list[tuple[Series, Case]], cheap: bool) -> None:
-        probes = [pollution.probe(series, self._outcomes, cheap=cheap) for series, _ in cases]
+    def _measure_pollution(self, cases: list[Case], cheap: bool) -> None:
+        probes = [pollution.probe(case.series, self._outcomes, cheap=cheap) for case in cases]
         self._execute(plan(filter(None, probes), self._outcomes), Observer())
-        for (series, case), probe in zip(cases, probes, strict=True):
-            case.fixed_error = pollution.estimate(series, probe, self._outcomes)
+        for case, probe in zip(cases, probes, strict=True):
+            case.fixed_error = pollution.estimate(case.series, probe, self._outcomes)
 
     def _save(self, record: Record) -> None:
         if journal := self._journals.get(record.name):
