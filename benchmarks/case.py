@@ -12,8 +12,9 @@ from pathlib import Path
 from types import CodeType
 
 import ultraslow_cli as us
-from ultraslow_cli.studies import memory, plan
-from ultraslow_cli.studies.executor import cores
+from ultraslow_cli.execution import memory
+from ultraslow_cli.execution.machine import cores
+from ultraslow_cli.solvers import plan
 
 
 @cache

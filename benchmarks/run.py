@@ -20,10 +20,10 @@ from pycaputo_l1 import pycaputo_l1
 from threadpoolctl import threadpool_limits
 
 import ultraslow_cli as us
-from ultraslow_cli.studies import plan, task
-from ultraslow_cli.studies.engine import Site
-from ultraslow_cli.studies.executor import cores
-from ultraslow_cli.studies.local import Local
+from ultraslow_cli.execution.local import Local
+from ultraslow_cli.execution.machine import cores
+from ultraslow_cli.solvers import plan, task
+from ultraslow_cli.solvers.engine import Site
 
 HERE = Path(__file__).parent
 COMMAND = [sys.executable, "-m", "ultraslow_cli"]

@@ -14,7 +14,7 @@ from support import ROOT
 import ultraslow_cli as us
 from ultraslow_cli.commands.main import main
 from ultraslow_cli.config.examples import bundled
-from ultraslow_cli.studies import record
+from ultraslow_cli.records import record
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(yaml|python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)

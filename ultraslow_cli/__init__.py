@@ -9,8 +9,8 @@ from ultraslow_cli.version import __version__
 if TYPE_CHECKING:
     from ultraslow_cli.api import load, read, run, solve
     from ultraslow_cli.reports.result import Result
+    from ultraslow_cli.solvers.solution import Solution
     from ultraslow_cli.spatial.stencil import Stencil
-    from ultraslow_cli.studies.solution import Solution
     from ultraslow_cli.studies.study import Study
     from ultraslow_cli.temporal.cells import Cells
     from ultraslow_cli.temporal.scheme import TimeScheme
@@ -34,7 +34,7 @@ __all__ = [
 _HOMES = {
     "Cells": "temporal.cells",
     "Result": "reports.result",
-    "Solution": "studies.solution",
+    "Solution": "solvers.solution",
     "Stencil": "spatial.stencil",
     "Study": "studies.study",
     "TimeScheme": "temporal.scheme",

@@ -9,14 +9,17 @@ from typing import Any, BinaryIO
 from ultraslow_cli.config.examples import locate
 from ultraslow_cli.config.loading import load_study
 from ultraslow_cli.errors import InputError
+from ultraslow_cli.execution import machine, memory
+from ultraslow_cli.execution.cluster import Cluster
+from ultraslow_cli.execution.local import Local
+from ultraslow_cli.execution.runner import Observer, Run
+from ultraslow_cli.records import store
+from ultraslow_cli.records.record import Measure
 from ultraslow_cli.reports.result import Result
-from ultraslow_cli.studies import store
-from ultraslow_cli.studies.cluster import Cluster
-from ultraslow_cli.studies.local import Local
+from ultraslow_cli.solvers.plan import Task
+from ultraslow_cli.solvers.solution import Solution, nearest_levels, solution
 from ultraslow_cli.studies.methods import Plugin
-from ultraslow_cli.studies.runner import Observer, Run
-from ultraslow_cli.studies.solution import Solution, nearest_levels, solution
-from ultraslow_cli.studies.study import Study
+from ultraslow_cli.studies.study import Row, Study
 
 
 def load(
@@ -90,7 +93,11 @@ def solve(
     `progress` hears the share that is done. Raises SolveError if the solve fails.
     """
     finest = study.series[0][-1].solve
-    return solution(finest, [finest.steps] if at is None else nearest_levels(finest, at), progress)
+    levels = [finest.steps] if at is None else nearest_levels(finest, at)
+    task = Task((Row(finest, None, Measure("refined", "l2", "final", False)),))
+    memory.require("the solve", [task], machine.available(), 8 * len(levels) * finest.grid.size)
+    with machine.threads_for(finest.grid.size, machine.cores()):
+        return solution(finest, levels, progress)
 
 
 def read(path: str | PathLike[str]) -> Result:

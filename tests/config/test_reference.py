@@ -2,7 +2,7 @@ import pytest
 
 from ultraslow_cli import InputError
 from ultraslow_cli.config.reference import read_reference
-from ultraslow_cli.studies.record import ReferenceValue
+from ultraslow_cli.records.record import ReferenceValue
 
 
 @pytest.mark.parametrize(

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import click
 
+from ultraslow_cli.analysis import comparison
 from ultraslow_cli.commands import options, saved
 from ultraslow_cli.commands.terminal import Exit, out, spell
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.reports.notes import comparison_text
-from ultraslow_cli.studies import comparison
 
 
 @click.command(epilog="Example: ultraslow compare table4")

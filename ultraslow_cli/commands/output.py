@@ -12,8 +12,8 @@ from ultraslow_cli.commands.options import PATH
 from ultraslow_cli.commands.terminal import out, spell, tell
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.files import replacing
+from ultraslow_cli.records.record import Record
 from ultraslow_cli.reports.formats import ENDINGS, Format
-from ultraslow_cli.studies.record import Record
 
 _FLAGS = {
     "latex": "Print LaTeX (needs booktabs and multirow).",

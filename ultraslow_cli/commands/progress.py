@@ -7,7 +7,7 @@ from typing import Any
 
 from ultraslow_cli.commands.terminal import tell
 from ultraslow_cli.errors import InputError
-from ultraslow_cli.studies.runner import Observer
+from ultraslow_cli.execution.runner import Observer
 
 _SECONDS_BETWEEN_LINES = 15
 

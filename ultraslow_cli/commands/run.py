@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 import click
 
+from ultraslow_cli.analysis.comparison import compare
+from ultraslow_cli.analysis.verdict import TOLERANCE
 from ultraslow_cli.commands import options
 from ultraslow_cli.commands.output import Output, table_options, tell_notes
 from ultraslow_cli.commands.terminal import Exit, out, spell, tell
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.reports.notes import agreement
 from ultraslow_cli.reports.result import Result
-from ultraslow_cli.studies.comparison import compare
-from ultraslow_cli.studies.verdict import TOLERANCE
 
 if TYPE_CHECKING:
     from ultraslow_cli.studies.study import Study
@@ -67,7 +67,7 @@ def run(
     """
     from ultraslow_cli.api import run_together
     from ultraslow_cli.commands.progress import Progress
-    from ultraslow_cli.studies.executor import cores
+    from ultraslow_cli.execution.machine import cores
 
     studies = options.load_all(configs, overrides, plugins, name)
     for study in studies:
@@ -107,8 +107,8 @@ def _annotate(result: Result, quiet: bool) -> None:
 
 
 def _describe(studies: list["Study"], local: bool) -> None:
+    from ultraslow_cli.execution import machine
+    from ultraslow_cli.execution.runner import checked_plan
     from ultraslow_cli.reports.plans import plan_text
-    from ultraslow_cli.studies import memory
-    from ultraslow_cli.studies.runner import checked_plan
 
-    out(plan_text(studies, checked_plan(studies, memory.available() if local else None), spell))
+    out(plan_text(studies, checked_plan(studies, machine.available() if local else None), spell))

@@ -7,8 +7,8 @@ from pathlib import Path
 from ultraslow_cli.config.examples import bundled
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.names import nearest
-from ultraslow_cli.studies import store
-from ultraslow_cli.studies.record import Record
+from ultraslow_cli.records import store
+from ultraslow_cli.records.record import Record
 
 
 def read_all(names: Sequence[str], folder: Path) -> list[Record]:

@@ -20,9 +20,12 @@ def stability(config: str, overrides: tuple[str, ...], plugins: tuple[Path, ...]
     A margin is the smallest relative gap of an inequality, negative where it fails. Exits 3 if
     one that applies fails.
     """
-    from ultraslow_cli.studies.stability import analyse
+    from ultraslow_cli.analysis.stability import analyse
+    from ultraslow_cli.execution import machine
+    from ultraslow_cli.execution.runner import checked_plan
 
     study = options.load_one(config, overrides, plugins)
+    checked_plan([study], machine.available())
     checks, thresholds = analyse(study)
     rows = [
         [

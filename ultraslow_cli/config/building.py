@@ -14,13 +14,13 @@ from ultraslow_cli.config.formulas import check_formulas
 from ultraslow_cli.config.reference import read_reference
 from ultraslow_cli.config.schema import Config
 from ultraslow_cli.errors import InputError
-from ultraslow_cli.problems.expression import Node, evaluate
-from ultraslow_cli.problems.parser import parse
+from ultraslow_cli.formulas.expression import Node, evaluate
+from ultraslow_cli.formulas.parser import parse
 from ultraslow_cli.problems.problem import Formula, Problem
+from ultraslow_cli.records.record import Measure, ReferenceValue
+from ultraslow_cli.solvers.plan import obstacle_to_reduction
 from ultraslow_cli.spatial.grid import AXES, Box
 from ultraslow_cli.studies.methods import Catalogue, Plugin
-from ultraslow_cli.studies.plan import obstacle_to_reduction
-from ultraslow_cli.studies.record import Measure, ReferenceValue
 from ultraslow_cli.studies.study import Study
 from ultraslow_cli.temporal.mesh import Clock, steepest_grading
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 from ultraslow_cli.config.examples import PROBLEMS
 from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.config.schema import Config
+from ultraslow_cli.formulas.expression import ZERO
 from ultraslow_cli.names import step_text
-from ultraslow_cli.problems.expression import ZERO
 from ultraslow_cli.problems.problem import Formula, Problem
-from ultraslow_cli.studies.record import Layout, Parameter, StepKey
+from ultraslow_cli.records.record import Layout, Parameter, StepKey
 from ultraslow_cli.studies.study import Study
 from ultraslow_cli.temporal.mesh import Clock
 

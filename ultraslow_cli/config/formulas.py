@@ -7,8 +7,8 @@ import numpy as np
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.errors import InputError
-from ultraslow_cli.problems.expression import Node, first_not_finite, sample
-from ultraslow_cli.problems.parser import FormulaError
+from ultraslow_cli.formulas.expression import Node, first_not_finite, sample
+from ultraslow_cli.formulas.parser import FormulaError
 from ultraslow_cli.problems.problem import Formula, Problem
 from ultraslow_cli.spatial.grid import AXES, Grid
 from ultraslow_cli.studies.study import Study

@@ -13,7 +13,7 @@ from ultraslow_cli.config import values
 from ultraslow_cli.config.text import read_text
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.names import lookup
-from ultraslow_cli.studies.record import ReferenceValue
+from ultraslow_cli.records.record import ReferenceValue
 
 MAX_BYTES = 2 * 1024**2
 _COLUMNS = [field.name for field in fields(ReferenceValue)]

@@ -9,7 +9,7 @@ from pydantic_core import CoreSchema, core_schema
 
 from ultraslow_cli.config import values
 from ultraslow_cli.config.examples import PROBLEMS
-from ultraslow_cli.studies.record import Parameter
+from ultraslow_cli.records.record import Parameter
 
 REQUIRED = {
     "dimension": "dimension: 1",

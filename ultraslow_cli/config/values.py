@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from ultraslow_cli.errors import InputError
+from ultraslow_cli.formulas.parser import FormulaError, parse
 from ultraslow_cli.names import lookup, suggestion
-from ultraslow_cli.problems.parser import FormulaError, parse
 from ultraslow_cli.spatial.grid import whole
 
 T = TypeVar("T")

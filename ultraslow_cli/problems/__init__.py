@@ -1,1 +1,1 @@
-"""Formulas, problems and derived sources."""
+"""The equation, and sources derived from an exact solution."""

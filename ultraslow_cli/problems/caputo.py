@@ -6,8 +6,8 @@ from functools import lru_cache, partial, reduce
 import numpy as np
 
 from ultraslow_cli.arrays import Array
-from ultraslow_cli.problems.differentiation import differentiate
-from ultraslow_cli.problems.expression import ZERO, Node, Values, call, number, sample, substitute
+from ultraslow_cli.formulas.differentiation import differentiate
+from ultraslow_cli.formulas.expression import ZERO, Node, Values, call, number, sample, substitute
 from ultraslow_cli.problems.quadrature import Rule, at_many, converged_rule
 
 _FLAT = 1e-17

@@ -9,7 +9,7 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from ultraslow_cli.problems.expression import ZERO, Node, call, evaluate, number, substitute
+from ultraslow_cli.formulas.expression import ZERO, Node, call, evaluate, number, substitute
 from ultraslow_cli.temporal.mesh import Clock
 
 _S = Node("s")

@@ -9,11 +9,11 @@ import numpy as np
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
+from ultraslow_cli.formulas.expression import Node, number, sample, substitute
+from ultraslow_cli.formulas.separation import Term, separate
 from ultraslow_cli.problems import fine_grids, laplacian
 from ultraslow_cli.problems.caputo import CaputoQuadrature, closed_form, in_time
-from ultraslow_cli.problems.expression import Node, number, sample, substitute
 from ultraslow_cli.problems.problem import Problem
-from ultraslow_cli.problems.separation import Term, separate
 from ultraslow_cli.spatial.grid import AXES, Grid
 from ultraslow_cli.spatial.stencil import Stencil
 

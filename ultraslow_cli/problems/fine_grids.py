@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from ultraslow_cli.arrays import Array
-from ultraslow_cli.problems.expression import Node, sample
+from ultraslow_cli.formulas.expression import Node, sample
 from ultraslow_cli.problems.quadrature import relative_gap
 from ultraslow_cli.spatial.centered import Centered
 from ultraslow_cli.spatial.grid import Grid, fits

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ultraslow_cli.arrays import Array
-from ultraslow_cli.problems.differentiation import differentiate
-from ultraslow_cli.problems.expression import Node, Values, number, sample
+from ultraslow_cli.formulas.differentiation import differentiate
+from ultraslow_cli.formulas.expression import Node, Values, number, sample
 from ultraslow_cli.problems.quadrature import tanh_sinh
 
 _MOST_PLACES = 8

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.special import exprel
 
 from ultraslow_cli.arrays import Array
-from ultraslow_cli.problems.differentiation import differentiate
-from ultraslow_cli.problems.expression import Node, sample
+from ultraslow_cli.formulas.differentiation import differentiate
+from ultraslow_cli.formulas.expression import Node, sample
 from ultraslow_cli.problems.kinks import roughest
 from ultraslow_cli.problems.quadrature import Rule, at_many, converged_rule
 from ultraslow_cli.spatial.grid import AXES, Grid

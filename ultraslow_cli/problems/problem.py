@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from ultraslow_cli.arrays import Array
+from ultraslow_cli.formulas.expression import ZERO, Node, number, substitute
 from ultraslow_cli.problems.caputo import at_start
 from ultraslow_cli.problems.clock_form import in_clock
-from ultraslow_cli.problems.expression import ZERO, Node, number, substitute
 from ultraslow_cli.problems.kinks import Kink, roughest
 from ultraslow_cli.spatial.grid import AXES, Box
 from ultraslow_cli.temporal.mesh import Clock

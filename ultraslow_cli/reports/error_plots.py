@@ -10,9 +10,9 @@ from matplotlib.figure import SubFigure
 from matplotlib.ticker import NullFormatter, NullLocator
 
 from ultraslow_cli.errors import InputError
+from ultraslow_cli.records.record import Record, SeriesRecord
 from ultraslow_cli.reports.figures import figure, line_style, wrapped
 from ultraslow_cli.reports.model import SYMBOLS, Table, all_tables, naming, one_line
-from ultraslow_cli.studies.record import Record, SeriesRecord
 
 _ACROSS = 3
 _MOST_PANELS = 60

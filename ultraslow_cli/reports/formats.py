@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ultraslow_cli.records import store
+from ultraslow_cli.records.record import Record
 from ultraslow_cli.reports import latex, sheets, text
 from ultraslow_cli.reports.model import all_tables
-from ultraslow_cli.studies import store
-from ultraslow_cli.studies.record import Record
 
 ENDINGS = {".txt": "text", ".tex": "latex", ".csv": "csv", ".md": "markdown", ".json": "json"}
 

@@ -2,9 +2,9 @@
 
 import re
 
+from ultraslow_cli.records.record import SeriesRecord
 from ultraslow_cli.reports.model import Table, order_text
 from ultraslow_cli.reports.tex_text import escape
-from ultraslow_cli.studies.record import SeriesRecord
 
 
 def as_latex(table: Table, *, orders: bool = False) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ultraslow_cli.names import step_text
-from ultraslow_cli.studies.record import Parameter, Record, RowRecord, SeriesRecord, StepKey
+from ultraslow_cli.records.record import Parameter, Record, RowRecord, SeriesRecord, StepKey
 
 SYMBOLS = {"alpha": "α", "beta": "β", "scheme": "Scheme", "h": "h", "tau": "τ", "M": "M", "N": "N"}
 MISSING = "-"

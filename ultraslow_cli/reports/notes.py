@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from ultraslow_cli.analysis.comparison import Cell, Comparison
+from ultraslow_cli.analysis.verdict import miss
+from ultraslow_cli.records.record import Record, SeriesRecord
 from ultraslow_cli.reports.model import case, error_text, order_text
 from ultraslow_cli.reports.text import Spell, columns
-from ultraslow_cli.studies.comparison import Cell, Comparison
-from ultraslow_cli.studies.record import Record, SeriesRecord
-from ultraslow_cli.studies.verdict import miss
 
 _SERIES_SHOWN = 3
 _VERDICTS = {"agrees": "agrees", "misprint": "likely exponent misprint", "differs": "DIFFERS"}

@@ -1,8 +1,8 @@
 """What a run would compute."""
 
+from ultraslow_cli.execution import memory
 from ultraslow_cli.reports.text import Spell, columns
-from ultraslow_cli.studies import memory
-from ultraslow_cli.studies.plan import Task, engine_of, history_of
+from ultraslow_cli.solvers.plan import Task, engine_of, history_of
 from ultraslow_cli.studies.study import Study
 
 

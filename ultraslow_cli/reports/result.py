@@ -4,10 +4,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from ultraslow_cli.analysis import verdict
+from ultraslow_cli.records import store
+from ultraslow_cli.records.record import Record
 from ultraslow_cli.reports import notes, sheets
 from ultraslow_cli.reports.formats import Format
-from ultraslow_cli.studies import store, verdict
-from ultraslow_cli.studies.record import Record
 
 
 class Result:

@@ -5,8 +5,8 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from ultraslow_cli.records.record import Record
 from ultraslow_cli.reports.model import Table, one_line, other_parameter
-from ultraslow_cli.studies.record import Record
 
 HEADER = "study,dimension,scheme,alpha,beta,h,tau,M,N,against,norm,at,error,order"
 

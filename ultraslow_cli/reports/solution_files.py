@@ -7,7 +7,7 @@ import numpy as np
 
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.files import replacing
-from ultraslow_cli.studies.solution import Solution
+from ultraslow_cli.solvers.solution import Solution
 
 
 def check_ending(path: Path) -> None:

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 
+from ultraslow_cli.records.record import SeriesRecord
 from ultraslow_cli.reports.model import Table, error_text, order_text
-from ultraslow_cli.studies.record import SeriesRecord
 
 Spell = Callable[[str], str]
 """Rewrites text for where it goes, before columns are aligned."""

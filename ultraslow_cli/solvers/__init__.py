@@ -1,1 +1,1 @@
-"""The time loop, and the reduction that hands it a small operator."""
+"""The time loop, the engines that run it, and the errors of their levels."""

@@ -1,1 +1,1 @@
-"""Plans the solves, executes them, measures errors, diagnoses and stores."""
+"""What a study is: its solves and rows, and the catalogue of methods."""

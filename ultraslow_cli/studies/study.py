@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from ultraslow_cli.problems.expression import Node, evaluate
+from ultraslow_cli.formulas.expression import Node, evaluate
 from ultraslow_cli.problems.problem import Problem
+from ultraslow_cli.records.record import Layout, Measure, ReferenceValue
 from ultraslow_cli.spatial.grid import Grid
 from ultraslow_cli.spatial.stencil import Stencil
 from ultraslow_cli.studies.methods import Plugin
-from ultraslow_cli.studies.record import Layout, Measure, ReferenceValue
 from ultraslow_cli.temporal.history import Derivative
 from ultraslow_cli.temporal.mesh import Mesh, steepest_grading
 from ultraslow_cli.temporal.scheme import TimeScheme

@@ -1,0 +1,122 @@
+import errno
+import json
+import os
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import ROOT, study, write
+
+import ultraslow_cli as us
+from ultraslow_cli.execution import machine
+
+FORMAT_1 = ROOT / "tests/fixtures/format1.json"
+
+
+def test_format_1_opens_whole(cli):
+    """This fixture stays for good: every later version must read it."""
+    result = us.read(FORMAT_1)
+    assert json.loads(result.json()) == json.loads(FORMAT_1.read_text())
+    assert "5.18e-5" in cli("table", FORMAT_1, "--latex").stdout
+    assert "2 of 2 errors agree" in cli("compare", FORMAT_1).stdout
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"format": 1', '"format": 2', "has format 2, and this version reads up to 1; upgrade"),
+        ('"format": 1,', "", "no format version"),
+        ('"series"', '"seires"', "`series` is missing"),
+        ('"M": 8', '"M": "8"', "`M` holds 8"),
+        ('"alpha": 0.3', '"alpha": NaN', "`alpha` holds nan"),
+        ("\n}", "", "damaged"),
+    ],
+)
+def test_a_damaged_or_newer_file(cli, old, new, message):
+    Path("r.json").write_text(FORMAT_1.read_text().replace(old, new))
+    assert message in cli("table", "r.json", code=2).stderr
+
+
+def leaves(value):
+    for key in value if isinstance(value, dict) else range(len(value)):
+        yield value, key
+        if isinstance(value[key], dict | list):
+            yield from leaves(value[key])
+
+
+@given(st.data(), st.sampled_from([None, 0, -1, 1e308, "x", [], {}, True, "alpha", "tau"]))
+def test_any_damage_gives_tables_or_a_clear_error(tmp_path_factory, data, value):
+    document = json.loads(FORMAT_1.read_text())
+    holder, key = data.draw(st.sampled_from(list(leaves(document))))
+    holder[key] = value
+    path = tmp_path_factory.getbasetemp() / "damaged.json"
+    path.write_text(json.dumps(document))
+    try:
+        result = us.read(path)
+    except us.InputError as error:
+        assert "damaged" in str(error)
+    else:
+        assert all((result.text(), result.latex(), result.csv(wide=True)))
+
+
+def test_a_full_disk_keeps_the_earlier_result_and_prints_the_new_table(cli, monkeypatch):
+    cli("run", write())
+    before = Path("results/study.json").read_bytes()
+
+    def full(_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", full)
+        ran = cli("run", write(alpha=0.25), code=2)
+    assert "No space left" in ran.stderr
+    assert "α = 0.25" in ran.stdout
+    assert Path("results/study.json").read_bytes() == before
+    assert not list(Path("results").glob(".*.tmp"))
+    assert "3 solves reused" in cli("run", "study.yaml", "--resume").stderr
+
+
+def test_an_unwritable_folder_is_found_before_computing(cli, monkeypatch):
+    def read_only(**_):  # permissions would not stop root
+        raise OSError(errno.EROFS, os.strerror(errno.EROFS))
+
+    assert "it is a file" in cli("run", write(), "--results", "study.yaml", code=2).stderr
+    monkeypatch.setattr("tempfile.TemporaryFile", read_only)
+    assert cli("run", "study.yaml", code=2).stderr.startswith(
+        "results: results cannot be saved there (Read-only"
+    )
+
+
+def test_two_runs_at_once_leave_one_whole_result(tmp_path):
+    results = [us.run(study(alpha=alpha)) for alpha in (0.2, [0.3, 0.4])]
+
+    def save_and_read(result):
+        result.save(tmp_path / "r.json")
+        return us.read(tmp_path / "r.json").json()
+
+    with ThreadPoolExecutor(4) as pool:
+        assert set(pool.map(save_and_read, results * 20)) <= {result.json() for result in results}
+
+
+def test_a_study_that_cannot_fit_is_refused_with_the_estimate(cli):
+    write(dimension=3, problem={"initial": 1}, grids={"M": [8, 8192], "N": 4})
+    for command in (["run"], ["run", "--dry-run"], ["solve", "-o", "u.npz"], ["stability"]):
+        assert "GB of memory (for l2-1sigma" in cli(*command, "study.yaml", code=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "file"),
+    [("0::/job/step", "job/memory.max"), ("4:cpu,memory:/job", "memory/job/memory.limit_in_bytes")],
+)
+def test_container_limits_count(tmp_path, line, file):
+    files = {
+        "proc/self/cgroup": line,
+        f"sys/fs/cgroup/{file}": "12345\n",
+        "sys/fs/cgroup/memory.max": "max",
+    }
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert machine.available(tmp_path) == 12345

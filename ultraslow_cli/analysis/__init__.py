@@ -1,0 +1,1 @@
+"""Orders, their diagnosis, comparison with a reference, and stability."""

@@ -1,0 +1,75 @@
+"""Turns the outcomes of a study's rows into its record."""
+
+import hashlib
+import json
+import math
+import platform
+from collections.abc import Mapping
+
+import numpy as np
+import scipy
+
+from ultraslow_cli.analysis import orders
+from ultraslow_cli.records.record import Outcome, Record, RowRecord, SeriesRecord
+from ultraslow_cli.studies.study import Row, Series, Study
+from ultraslow_cli.version import __version__
+
+
+def versions(study: Study) -> dict[str, str]:
+    packages = {"ultraslow": __version__, "numpy": np.__version__, "scipy": scipy.__version__}
+    plugins = {plugin.file: plugin.digest for plugin in study.plugins}
+    return packages | {"python": platform.python_version()} | plugins
+
+
+def fingerprint(study: Study) -> str:
+    """Changes with the config, a plug-in or a version."""
+    text = json.dumps([study.config, versions(study), [plugin.digest for plugin in study.plugins]])
+    return hashlib.sha256(text.encode()).hexdigest()[:20]
+
+
+def record_of(study: Study, series: list[SeriesRecord], seconds: float) -> Record:
+    return Record(
+        name=study.name,
+        title=study.title,
+        dimension=len(study.problem.domain),
+        measure=study.measure,
+        layout=study.layout,
+        config=study.config,
+        versions=versions(study),
+        fingerprint=fingerprint(study),
+        seconds=seconds,
+        notes=study.notes,
+        series=tuple(series),
+        reference=study.reference,
+    )
+
+
+def series_record(study: Study, series: Series, outcomes: Mapping[Row, Outcome]) -> SeriesRecord:
+    counts = [size[0 if study.refines_space else 1] for size in study.sizes]
+    found = [outcomes[row] for row in series]
+    errors = [outcome.error for outcome in found]
+    refined = study.measure.against == "refined"
+    observed = orders.row_orders(counts, errors, refined)
+    rows = []
+    for row, order, outcome in zip(series, observed, found, strict=True):
+        grid, mesh = row.solve.grid, row.solve.derivative.mesh
+        tau = mesh.tau if mesh.grading is None else None
+        rows.append(RowRecord(grid.step, tau, grid.cells, mesh.steps, order, outcome))
+    solve = series[-1].solve
+    scheme = solve.derivative.scheme
+    remaining = None
+    if refined and errors[-1] and observed[-1]:
+        # An order above the method's own is a passing one, and would promise too much.
+        order = min(observed[-1], study.own_order(solve) or math.inf)
+        remaining = orders.remaining_error(errors[-1], counts[-1] / counts[-2], order)
+    return SeriesRecord(
+        scheme=scheme.name,
+        label=str(scheme),
+        alpha=solve.alpha,
+        beta=solve.beta,
+        grading=solve.derivative.mesh.grading,
+        rows=tuple(rows),
+        expected_order=study.expected_order(solve),
+        fitted_order=orders.fitted_order(counts, errors, refined),
+        remaining_error=remaining,
+    )

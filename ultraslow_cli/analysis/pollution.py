@@ -1,0 +1,61 @@
+"""Measures the error of the step that a study holds fixed."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ultraslow_cli.records.record import Outcome
+from ultraslow_cli.solvers.reduction import DENSE_SIZE
+from ultraslow_cli.spatial.grid import Grid, fits
+from ultraslow_cli.studies.study import Row, Series, Solve, series_of
+
+_CHEAP_CELLS = {1: 32, 2: 16, 3: 8}
+_CHEAP_STEPS = 64
+
+
+def probe(series: Series, outcomes: Mapping[Row, Outcome], *, cheap: bool) -> Series:
+    """Three nested solves in the fixed direction, compared up to the error's peak.
+
+    They end near the fixed step or, if `cheap`, on much coarser grids.
+    """
+    last = series[-1]
+    if series[0].solve.grid == last.solve.grid:
+        solves = _in_space(last.solve, cheap)
+    else:
+        # The error in time hardly depends on the grid, so a small one will do.
+        small = [row.solve for row in series if row.solve.grid.size <= DENSE_SIZE]
+        solves = _in_time(small[-1] if small and cheap else last.solve, cheap)
+    return series_of(solves, replace(last.measure, against="refined"), outcomes[last].peak)
+
+
+def _in_space(solve: Solve, cheap: bool) -> list[Solve]:
+    domain, quarter = solve.grid.domain, solve.grid.cells // 4
+    wanted = min(_CHEAP_CELLS[len(domain)], quarter) if cheap else quarter
+    candidates = [*range(wanted, max(1, wanted - 1000), -1), *range(max(wanted, 2), 2 * wanted + 3)]
+    cells = next((cells for cells in candidates if fits(domain, cells)), None)
+    solve = replace(solve, problem=replace(solve.problem, source_cells=None))  # fits any grid
+    return [replace(solve, grid=Grid(domain, k * cells)) for k in (1, 2, 4) if cells]
+
+
+def _in_time(solve: Solve, cheap: bool) -> list[Solve]:
+    steps = max(1, min(_CHEAP_STEPS, solve.steps // 4) if cheap else solve.steps // 4)
+    return [solve.with_steps(k * steps) for k in (1, 2, 4)]
+
+
+def estimate(series: Series, probed: Series, outcomes: Mapping[Row, Outcome]) -> float | None:
+    """The probe's differences, extrapolated to the fixed step at the order that they show.
+
+    None if they do not fall like a power, or if the probe's grids miss the solution.
+    """
+    if not probed:
+        return None
+    coarse, fine = (outcomes[row].error for row in probed[1:])
+    scale, seen = outcomes[series[-1]].scale, outcomes[probed[1]].scale
+    if not (
+        coarse and fine and 1.1 < coarse / fine < 100 and max(fine, abs(seen - scale)) < scale / 4
+    ):
+        return None
+    solve, last = series[-1].solve, probed[-1].solve
+    in_space = last.grid != probed[0].solve.grid
+    ratio = last.grid.cells / solve.grid.cells if in_space else last.steps / solve.steps
+    return float(fine / (coarse / fine - 1) * ratio ** math.log2(coarse / fine))

@@ -1,0 +1,157 @@
+"""Which of the paper's lemmas and theorems apply to a study, and whether they hold."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ultraslow_cli.analysis import inequalities
+from ultraslow_cli.analysis.inequalities import Instance
+from ultraslow_cli.errors import InputError, SolveError
+from ultraslow_cli.solvers.tracks import reason
+from ultraslow_cli.spatial.centered import Centered
+from ultraslow_cli.spatial.wsgd import ShiftedGrunwald
+from ultraslow_cli.studies.study import Solve, Study
+from ultraslow_cli.temporal.history import Derivative
+from ultraslow_cli.temporal.l12 import L12
+from ultraslow_cli.temporal.l21sigma import L21Sigma
+
+_SLACK = 1e-12
+_WEIGHT_LEMMAS: dict[type, list[tuple[str, str, Callable[[Derivative], Iterator[Instance]]]]] = {
+    L21Sigma: [
+        ("Lemma 2.1", "weights positive and monotone", inequalities.monotone_weights),
+        ("Lemma 2.2", "last weight dominates", inequalities.leading_weight),
+        ("Lemma 2.3", "first weight bounded below", inequalities.first_weight),
+    ],
+    L12: [
+        ("Lemma 2.4", "weights monotone but for one", inequalities.nearly_monotone_weights),
+        ("Lemma 2.5", "weights positive and monotone", inequalities.monotone_weights),
+        ("Lemma 2.6", "first weight bounded below", inequalities.first_weight),
+    ],
+}
+_THEOREMS: dict[type, tuple[str, str]] = {
+    L21Sigma: ("Theorem 3.1", "Theorem 3.3"),
+    L12: ("Theorem 4.1", "Theorem 4.3"),
+}
+
+
+@dataclass(frozen=True)
+class Check:
+    source: str
+    claim: str
+    case: str
+    verdict: Literal["holds", "fails", "n/a"]
+    margin: float | None = None
+    """The least over all grids and indices; negative where the claim fails."""
+    remark: str = ""
+    """The first failing index, or why the claim does not apply."""
+
+
+@dataclass(frozen=True)
+class Threshold:
+    scheme: str
+    steps: int
+    alpha: float
+
+
+def analyse(study: Study) -> tuple[list[Check], list[Threshold]]:
+    try:
+        return list(_checks(study)), list(_thresholds(study))
+    except InputError:
+        raise
+    except Exception as error:  # a plug-in may raise anything
+        raise SolveError(reason(error)) from error
+
+
+def _checks(study: Study) -> Iterator[Check]:
+    solves = [[row.solve for row in series] for series in study.series]
+    for series in {series[0].derivative: series for series in solves}.values():
+        yield from _of_weights(series)
+    for series in {series[0].beta: series for series in solves}.values():
+        yield _of_operator(series)
+    for series in solves:
+        yield _of_solutions(series)
+
+
+def _thresholds(study: Study) -> Iterator[Threshold]:
+    """For each scheme and mesh; the default grading is that of the study's last α."""
+    derivatives = (row.solve.derivative for series in study.series for row in series)
+    for derivative in {(d.scheme, d.mesh.steps): d for d in derivatives}.values():
+        yield Threshold(
+            derivative.scheme.name, derivative.mesh.steps, inequalities.monotone_below(derivative)
+        )
+
+
+def _family(solve: Solve) -> type | None:
+    return next(
+        (kind for kind in _WEIGHT_LEMMAS if isinstance(solve.derivative.scheme, kind)), None
+    )
+
+
+def _outside_the_paper(solve: Solve) -> str | None:
+    mesh = solve.derivative.mesh
+    if _family(solve) is None:
+        return "stated for L2-1σ and L1-2 only"
+    if mesh.grading is not None:
+        return "stated for the uniform mesh only"
+    return None if mesh.clock.logarithmic else "stated for Caputo-Hadamard only"
+
+
+def _of_weights(series: list[Solve]) -> Iterator[Check]:
+    first = series[0]
+    case = f"{first.derivative.scheme.name}, α = {first.alpha:g}"
+    meshes = {f"N = {solve.steps}": solve.derivative for solve in series}
+    obstacle, family = _outside_the_paper(first), _family(first)
+    lemmas = (
+        _WEIGHT_LEMMAS[family] if family else [("Lemmas 2.1-2.6", *_WEIGHT_LEMMAS[L21Sigma][0][1:])]
+    )
+    for source, claim, inequality in lemmas:
+        instances = {grid: inequality(derivative) for grid, derivative in meshes.items()}
+        if obstacle is None:
+            yield _judge(source, claim, case, instances)
+        else:  # monotonicity means the same on any mesh, so its margin is still worth showing
+            measured = inequality is inequalities.monotone_weights
+            margin = _judge(source, claim, case, instances).margin if measured else None
+            yield Check(source, claim, case, "n/a", margin, obstacle)
+
+
+def _of_operator(series: list[Solve]) -> Check:
+    first, claim = series[0], "eigenvalues within bounds"
+    case = f"{first.stencil.name}, β = {first.beta:g}"
+    if isinstance(first.stencil, ShiftedGrunwald):
+        source, inequality = "Lemma 3.3", inequalities.riesz_spectrum
+    elif isinstance(first.stencil, Centered) and len(first.grid.shape) == 2:
+        source, inequality = "Lemma 2.10", inequalities.laplacian_spectrum
+    else:
+        return Check(
+            "Lemmas 2.10, 3.3", claim, case, "n/a", None, "stated for wsgd, and centered in 2D"
+        )
+    return _judge(source, claim, case, {f"M = {s.grid.cells}": inequality(s) for s in series})
+
+
+def _of_solutions(series: list[Solve]) -> Check:
+    first, claim = series[0], "a priori estimate"
+    case = f"{first.derivative.scheme.name}, α = {first.alpha:g}, β = {first.beta:g}"
+    family = _family(first)
+    source = (
+        _THEOREMS[family][not isinstance(first.stencil, ShiftedGrunwald)] if family else "Theorems"
+    )
+    if obstacle := _outside_the_paper(first):
+        return Check(source, claim, case, "n/a", None, obstacle)
+    instances = {f"M = {s.grid.cells}, N = {s.steps}": inequalities.a_priori(s) for s in series}
+    return _judge(source, claim, case, instances)
+
+
+def _judge(source: str, claim: str, case: str, by_grid: dict[str, Iterator[Instance]]) -> Check:
+    least: list[float] = []
+    failure = ""
+    for grid, instances in by_grid.items():
+        for instance in instances:
+            margins = instance.margins()
+            least.append(float(margins.min()))
+            if not failure and (failing := np.flatnonzero(~(margins >= -_SLACK))).size:
+                failure = f"first at {grid}, {instance.place.format(failing[0] + 1)}"
+    if not least:
+        return Check(source, claim, case, "n/a", None, "needs two steps")
+    return Check(source, claim, case, "fails" if failure else "holds", min(least), failure)

@@ -1,0 +1,16 @@
+"""Whether a series meets its expected order."""
+
+from ultraslow_cli.records.record import SeriesRecord
+
+TOLERANCE = 0.1
+"""How far the finest order may lie from the expected one, on either side."""
+
+
+def miss(series: SeriesRecord, tolerance: float = TOLERANCE) -> str | None:
+    """How the finest order fails the check, if it does."""
+    order, expected = series.rows[-1].order, series.expected_order
+    if order is None or expected is None:
+        return "the finest order cannot be computed"
+    if abs(order - expected) > tolerance:
+        return f"the finest order is {order:.2f}, not within {tolerance:g} of {expected:.2f}"
+    return None

@@ -1,0 +1,79 @@
+"""How much memory a task will need, and how much there is."""
+
+from itertools import accumulate
+
+from ultraslow_cli.errors import InputError
+from ultraslow_cli.problems.fields import source_terms
+from ultraslow_cli.solvers.march import block_length
+from ultraslow_cli.solvers.plan import Task, engine_of, history_of
+from ultraslow_cli.spatial.grid import Grid
+from ultraslow_cli.studies.study import Solve
+
+_PROCESS = 100e6
+_POLES = 16
+"""Typical for smooth data; rough data can take several times as many."""
+
+
+def estimate(task: Task) -> float:
+    """The peak of a process that runs the task, in bytes."""
+    return _PROCESS + 8 * max(_stage(stage, task.in_lockstep) for stage in task.stages())
+
+
+def _stage(solves: list[Solve], lockstep: bool) -> float:
+    sites = {(solve.grid, solve.beta): solve for solve in solves}.values()
+    finals = (
+        2 * sum(solve.grid.size for solve in solves if solve.grid == solves[-1].grid) / len(sites)
+    )
+    loops = [_time_loop(solve) for solve in solves]
+    return sum(map(_site, sites)) + finals + (sum(loops) if lockstep else max(loops))
+
+
+def _site(solve: Solve) -> float:
+    """Doubles for the operator, the source and the reduced space."""
+    problem, size = solve.problem, solve.grid.size
+    dimension = len(problem.domain)
+    transforms = 40 if dimension == 1 else 8 + 2 * 2**dimension  # in 1D, solves run side by side
+    terms = source_terms(problem, solve.alpha, solve.beta)
+    profiles = len(terms[1]) + 1 if terms else 1
+    vectors = profiles + (max(1, profiles - 1) * _POLES if engine_of(solve) == "reduced" else 0)
+    if problem.source_cells:
+        fine = Grid(problem.domain, problem.source_cells).size
+    else:
+        fine = 4**dimension * size if problem.derives_source and not terms else 0
+    return float(size * (vectors + transforms) + fine * transforms)
+
+
+def _time_loop(solve: Solve) -> float:
+    size = solve.grid.size if engine_of(solve) == "stepping" else min(solve.grid.size, 256)
+    block = block_length(size)
+    if history_of(solve) == "fast":
+        return size * (2 * len(solve.derivative.exponentials()[0]) + 5 * block)
+    return size * (solve.steps + 5 * block) + 14 * block * solve.steps
+
+
+def how_many_fit(tasks: list[Task], jobs: int, room: float) -> int:
+    """How many of the tasks, at most `jobs`, can run at once."""
+    if min(jobs, len(tasks)) < 2:
+        return 1
+    largest = sorted(map(estimate, tasks), reverse=True)[:jobs]
+    return max(1, sum(total <= room for total in accumulate(largest)))
+
+
+def require(name: str, tasks: list[Task], room: float | None, kept: float = 0) -> None:
+    """Refuses tasks that cannot fit even one at a time, beside `kept` bytes of results."""
+    for task in tasks:
+        if room is not None and (needed := estimate(task) + kept) > room:
+            solve = task.stages()[-1][-1]
+            hint = (
+                ", or `history: fast`"
+                if history_of(solve) == "direct" and solve.steps > 256
+                else ""
+            )
+            raise InputError(
+                f"{name}: needs about {in_units(needed)} of memory (for {solve}), and "
+                f"{in_units(room)} is available; use coarser grids{hint}"
+            )
+
+
+def in_units(size: float) -> str:
+    return f"{size / 1e6:.0f} MB" if size < 1e9 else f"{size / 1e9:,.1f} GB"

@@ -1,0 +1,143 @@
+"""Runs studies together: plan, compute, diagnose, record."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from time import perf_counter
+
+from ultraslow_cli.analysis import assembly, pollution
+from ultraslow_cli.analysis.diagnosis import Case
+from ultraslow_cli.errors import InputError
+from ultraslow_cli.execution import memory
+from ultraslow_cli.execution.executor import Event, Executor
+from ultraslow_cli.execution.journal import Journal, Place
+from ultraslow_cli.records import store
+from ultraslow_cli.records.record import Outcome, Record
+from ultraslow_cli.solvers.plan import Task, plan
+from ultraslow_cli.studies.study import Row, Study
+
+
+class Observer:
+    """Hears how a run goes. This one ignores it all."""
+
+    def started(self, total: int, reused: int) -> None:
+        """`total` solves are to be computed."""
+
+    def advanced(self, done: float) -> None:
+        """So many solves are done, counting the shares of those under way."""
+
+    def failed(self, message: str) -> None:
+        """A solve failed, or could not be saved; the run goes on."""
+
+    def unsaved(self, error: InputError) -> None:
+        """A result could not be saved. If this returns, the caller still gets the result."""
+        raise error
+
+
+def checked_plan(studies: list[Study], room: int | None, done: Iterable[Row] = ()) -> list[Task]:
+    """The tasks, once it is known that the studies have different names and fit in memory."""
+    names: set[str] = set()
+    for study in studies:
+        if study.name.casefold() in names:
+            raise InputError(
+                f"two configs would both write the result `{study.name}`; "
+                "rename one, or run them apart with --name or --results"
+            )
+        names.add(study.name.casefold())
+        memory.require(study.name, plan(study.series), room)
+    return plan((series for study in studies for series in study.series), done)
+
+
+class Run:
+    """One call on several studies. With a results folder, rows are saved as they end."""
+
+    def __init__(
+        self, studies: list[Study], executor: Executor, folder: Path | None, observer: Observer
+    ) -> None:
+        self._studies, self._executor, self._observer = studies, executor, observer
+        self._outcomes: dict[Row, Outcome] = {}
+        self._journals: dict[str, Journal] = {}
+        self._places: dict[Row, list[tuple[Journal, Place]]] = {}
+        if folder is None:
+            return
+        for study in studies:
+            journal = Journal(folder, study.name, assembly.fingerprint(study))
+            self._journals[study.name] = journal
+            for i, series in enumerate(study.series):
+                for k, row in enumerate(series):
+                    self._places.setdefault(row, []).append((journal, (i, k)))
+
+    def resume(self) -> None:
+        recalled = {journal: journal.recall() for journal in self._journals.values()}
+        for row, places in self._places.items():
+            for journal, place in places:
+                if place in recalled[journal]:
+                    self._outcomes[row] = recalled[journal][place]
+
+    def compute(self) -> list[Record]:
+        start = perf_counter()
+        tasks = checked_plan(self._studies, self._executor.memory(), self._outcomes)
+        for journal in self._journals.values():
+            journal.check_writable()
+        self._observer.started(sum(len(task.rows) for task in tasks), len(self._outcomes))
+        self._execute(tasks, self._observer)
+        cases = [
+            Case(study, series, assembly.series_record(study, series, self._outcomes))
+            for study in self._studies
+            for series in study.series
+        ]
+        for cheap in (True, False):
+            self._measure_pollution([case for case in cases if case.wants_probe], cheap)
+        records = []
+        for study in self._studies:
+            own = [case for case in cases if case.study is study]
+            diagnosed = [replace(case.record, diagnosis=case.diagnosis()) for case in own]
+            records.append(assembly.record_of(study, diagnosed, perf_counter() - start))
+            self._save(records[-1])
+        return records
+
+    def _measure_pollution(self, cases: list[Case], cheap: bool) -> None:
+        probes = [pollution.probe(case.series, self._outcomes, cheap=cheap) for case in cases]
+        self._execute(plan(filter(None, probes), self._outcomes), Observer())
+        for case, probe in zip(cases, probes, strict=True):
+            case.fixed_error = pollution.estimate(case.series, probe, self._outcomes)
+
+    def _save(self, record: Record) -> None:
+        if journal := self._journals.get(record.name):
+            try:
+                store.save(record, journal.result)
+                journal.discard()
+            except InputError as error:
+                self._observer.unsaved(error)
+
+    def _execute(self, tasks: list[Task], observer: Observer) -> None:
+        before = len(self._outcomes)
+        under_way: dict[int, float] = {}
+        failures: set[str] = set()
+
+        def hear(event: Event) -> None:
+            for k, outcome in event.outcomes.items():
+                row = tasks[event.task].rows[k]
+                if row in self._outcomes:
+                    continue
+                self._outcomes[row] = outcome
+                if outcome.failure is None:
+                    self._keep(row, outcome)
+                elif outcome.failure not in failures:
+                    failures.add(outcome.failure)
+                    observer.failed(f"a solve failed: {outcome.failure}")
+            under_way[event.task] = event.under_way
+            if not event.under_way:
+                del under_way[event.task]
+            observer.advanced(len(self._outcomes) - before + sum(under_way.values()))
+
+        plugins = dict.fromkeys(plugin for study in self._studies for plugin in study.plugins)
+        self._executor.run(tasks, list(plugins), hear)
+
+    def _keep(self, row: Row, outcome: Outcome) -> None:
+        try:
+            for journal, place in self._places.get(row, ()):
+                journal.add(place, outcome)
+        except OSError as error:
+            self._places.clear()
+            self._observer.failed(f"solves cannot be saved for --resume: {error.strerror}")

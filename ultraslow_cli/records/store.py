@@ -1,0 +1,110 @@
+"""Result files: JSON with a format version."""
+
+import json
+import math
+from dataclasses import MISSING, Field, fields, is_dataclass
+from itertools import product
+from pathlib import Path
+from types import UnionType
+from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin
+
+from ultraslow_cli.errors import InputError
+from ultraslow_cli.files import replacing
+from ultraslow_cli.records.record import FORMAT, Record
+
+T = TypeVar("T")
+
+
+def plain(value: Any) -> dict[str, Any]:
+    """A dataclass's fields, as `json.dumps` wants them from its `default`."""
+    return vars(value)  # type: ignore[no-any-return]
+
+
+def dumps(record: Record) -> str:
+    """A line for each key, series and reference value: several times faster than `indent`."""
+    encode = json.JSONEncoder(default=plain, allow_nan=False).encode
+
+    def lines(value: Any) -> str:
+        if not (isinstance(value, tuple) and value):
+            return encode(value)
+        return "[\n  " + ",\n  ".join(map(encode, value)) + "\n ]"
+
+    document = {"format": FORMAT, **plain(record)}
+    return "{\n" + ",\n".join(f' "{key}": {lines(v)}' for key, v in document.items()) + "\n}\n"
+
+
+def result_path(folder: Path, name: str) -> Path:
+    return folder / f"{name}.json"
+
+
+def save(record: Record, path: Path) -> None:
+    with replacing(path) as file:
+        file.write(dumps(record).encode())
+
+
+def read(path: Path) -> Record:
+    try:
+        data = json.loads(path.read_bytes())
+        version = data.get("format") if isinstance(data, dict) else None
+        if type(version) is not int or version < 1:
+            raise ValueError("it has no format version")
+        if version <= FORMAT:
+            return _whole(build(Record, data))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except (ValueError, RecursionError) as error:
+        mend = "`ultraslow run` writes it anew"
+        raise InputError(f"{path}: is damaged or not a result file ({error}); {mend}") from None
+    raise InputError(
+        f"{path}: has format {version}, and this version reads up to {FORMAT}; upgrade ultraslow"
+    )
+
+
+def _whole(record: Record) -> Record:
+    """The record, if its series fill a table."""
+    cases = [(series.scheme, series.alpha, series.beta) for series in record.series]
+    complete = set(product(*map(set, zip(*cases, strict=True))))
+    layout, rows = record.layout, [row for series in record.series for row in series.rows]
+    if not (
+        len(cases) == len(complete) == len(set(cases))
+        and len({len(series.rows) for series in record.series}) == 1
+        and layout.rows != layout.columns
+        and min(((getattr(row, key) or 0) for row in rows for key in layout.steps), default=0) > 0
+    ):
+        raise ValueError("its series do not make a table")
+    return record
+
+
+def build(kind: type[T], data: Any) -> T:
+    """The dataclass that the JSON data describes, with every type checked.
+
+    pydantic could do this, but importing it would double the time of `ultraslow table`.
+    """
+    return cast("T", _convert(kind, data, "the file"))
+
+
+def _convert(kind: Any, data: Any, name: str) -> Any:
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin in (UnionType, Union):
+        return None if data is None else _convert(arguments[0], data, name)
+    if origin is tuple and isinstance(data, list):
+        return tuple(_convert(arguments[0], item, name) for item in data)
+    if isinstance(kind, type) and is_dataclass(kind) and isinstance(data, dict):
+        return kind(**{field.name: _field(field, data) for field in fields(kind)})
+    if kind is float and type(data) in (int, float) and abs(data) < math.inf:
+        return data
+    if (
+        data in arguments
+        if origin is Literal
+        else kind is not float and type(data) is (origin or kind)
+    ):
+        return data
+    raise ValueError(f"`{name}` holds {str(data)[:40]}")
+
+
+def _field(field: Field[Any], data: dict[str, Any]) -> Any:
+    if field.name in data:
+        return _convert(field.type, data[field.name], field.name)
+    if field.default is MISSING:
+        raise ValueError(f"`{field.name}` is missing")
+    return field.default

@@ -1,0 +1,90 @@
+"""One solve, kept as arrays."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ultraslow_cli.arrays import Array
+from ultraslow_cli.errors import InputError, SolveError
+from ultraslow_cli.solvers.engine import Engine
+from ultraslow_cli.solvers.gauges import Ruler
+from ultraslow_cli.solvers.tracks import Levels, advance
+from ultraslow_cli.studies.study import Solve
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """`u` at the times `t`, with time first and the boundary included."""
+
+    t: Array
+    x: Array
+    y: Array | None
+    z: Array | None
+    u: Array
+    s: Array
+    """The clock at every level, from 0 to N."""
+    norm: Array
+    """The discrete l2 norm at every level."""
+    scheme: str
+    alpha: float
+    beta: float
+    derivative: str
+    source_accuracy: float
+    """The estimated relative error of a derived source."""
+
+
+def nearest_levels(solve: Solve, times: Sequence[float]) -> list[int]:
+    mesh = solve.derivative.mesh
+    start, end = mesh.clock.start, mesh.clock.end
+    for time in times:
+        if not start <= time <= end:
+            raise InputError(
+                f"the time {time:g} is outside the problem's span [{start:g}, {end:g}]"
+            )
+    nodes = mesh.times(np.arange(mesh.steps + 1))
+    return [int(np.abs(nodes - time).argmin()) for time in times]
+
+
+def solution(
+    solve: Solve, levels: list[int], report: Callable[[float], None] = lambda _: None
+) -> Solution:
+    grid, mesh = solve.grid, solve.derivative.mesh
+    u = np.zeros((len(levels), *(n + 2 for n in grid.shape)))
+    interior = u[:, *(slice(1, -1),) * len(grid.shape)]
+    wanted, norm, ruler = np.array(levels, dtype=int), np.empty(mesh.steps + 1), Ruler()
+
+    def keep(block: Levels) -> None:
+        norm[block.numbers] = ruler.norms(grid, "l2", [(block, grid)])
+        for k in np.flatnonzero((wanted >= block.numbers[0]) & (wanted <= block.numbers[-1])):
+            interior[k] = block.values(wanted[k] - block.numbers[0]).reshape(grid.shape)
+
+    engine = Engine([solve], report)
+    while True:
+        track = engine.track(solve)
+        track.listeners.append(keep)
+        (track,) = advance([track], report)
+        if track.failure:
+            raise SolveError(f"{solve}: {track.failure}")
+        if track.settled:
+            break
+        engine.enlarge([track])
+    x, y, z = [*grid.axes(), None, None][:3]
+    assert x is not None
+    derivative = "caputo-hadamard" if mesh.clock.logarithmic else "caputo"
+    s = mesh.nodes(np.arange(mesh.steps + 1))
+    scheme = solve.derivative.scheme.name
+    return Solution(
+        mesh.times(wanted),
+        x,
+        y,
+        z,
+        u,
+        s,
+        norm,
+        scheme,
+        solve.alpha,
+        solve.beta,
+        derivative,
+        track.source_accuracy,
+    )
