@@ -101,9 +101,9 @@ def paper() -> None:
 def pycaputo() -> None:
     config = BASE | {"scheme": "l1", "grids": {"M": 512, "N": 2000}}
     solve = us.load(config).series[0][0].solve
-    site = Site(solve.problem, solve.stencil, solve.beta, solve.grid)
-    matrix, source = site.operator.dense(), site.sampler.source(0.5)
-    s, found = solve.derivative.mesh.nodes(np.arange(2001)), []
+    site = Site(solve.stencil, solve.beta, 1.0, solve.grid)
+    matrix, source = site.operator.dense(), site.sampler.source(solve.problem)
+    s, found = solve.mesh.nodes(np.arange(2001)), []
     times = [timed(lambda: found.append(us.solve(us.load(config)).u[0, 1:-1])) for _ in range(5)]
     baseline = timed(
         lambda: found.append(

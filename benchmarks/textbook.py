@@ -64,8 +64,8 @@ def weights(solve: Solve, s: Array, point: float) -> Array:
     b = (b[:-1] if solve.derivative.sigma < 1 else b[1:]) / (widths[1:] + widths[:-1])
     c[:-1] -= b
     c[1:] += b
-    if len(c) == 1 and isinstance(solve.derivative.scheme, L12AsPublished):
-        t0, tau = solve.problem.clock.start, solve.derivative.mesh.tau
+    if len(c) == 1 and isinstance(solve.scheme, L12AsPublished):
+        t0, tau = solve.problem.clock.start, solve.mesh.tau
         c *= 1 - alpha / (2 - alpha) * s[1] / math.log((t0 + tau) / (t0 - tau))
     return c / widths / math.gamma(2 - alpha)
 
@@ -75,14 +75,14 @@ operator_for, sampler_for = cache(Operator), cache(Sampler)
 
 def march(solve: Solve, every_level: bool) -> tuple[Array, float]:
     """The final level, and if asked for, the largest error over all levels."""
-    grid, sigma, mesh = solve.grid, solve.derivative.sigma, solve.derivative.mesh
+    grid, sigma, mesh = solve.grid, solve.derivative.sigma, solve.mesh
     operator = operator_for(solve.stencil, solve.beta, grid)
-    sampler = sampler_for(solve.problem, solve.stencil, solve.beta, grid)
-    source, exact = sampler.source(solve.alpha), sampler.exact(solve.alpha)
+    sampler = sampler_for(solve.stencil, grid)
+    source, exact = sampler.source(solve.problem), sampler.exact(solve.problem)
     k = np.arange(mesh.steps + 1)
     s, points = mesh.nodes(k), mesh.nodes(k[:-1] + sigma)
     factors, exact_factors = source.coefficients(points), exact.coefficients(s)
-    u, increments, largest = sampler.initial(solve.alpha), np.empty((mesh.steps, grid.size)), 0.0
+    u, increments, largest = sampler.initial(solve.problem), np.empty((mesh.steps, grid.size)), 0.0
     for n in range(mesh.steps):
         c = weights(solve, s[: n + 2], points[n])
         rhs = factors[n] @ source.profiles + c[n] * u - c[:n] @ increments[:n]
@@ -104,9 +104,7 @@ def errors(series: Series) -> list[float | None]:
             coarse = row.coarser.grid
             error = coarse.norm(solve.grid.restrict(u, coarse) - previous)
         elif row.measure.at == "final":
-            exact = sampler_for(solve.problem, solve.stencil, solve.beta, solve.grid).exact(
-                solve.alpha
-            )
+            exact = sampler_for(solve.stencil, solve.grid).exact(solve.problem)
             error = solve.grid.norm(u - exact(np.array([solve.problem.clock.span]))[0])
         found.append(float(error) if row.has_error else None)
         previous = u

@@ -96,12 +96,10 @@ def test_limits(text):
 )
 def test_formulas_in_t_keep_their_digits_at_the_start(text):
     problem = study(problem={"source": text, "time": [2, 3]}).problem
-    value = evaluate(problem.bind(problem.source, 0.5, 1.5), {"s": 1e-40})
+    value = evaluate(problem.problem(0.5, 1.5).source, {"s": 1e-40})
     assert value == pytest.approx(1e-40, rel=1e-14, abs=0)
     plain = evaluate(problem.source.tree, {"t": 3.0, "t0": 2.0})
-    assert evaluate(problem.bind(problem.source, 0.5, 1.5), {"s": math.log(1.5)}) == pytest.approx(
-        plain
-    )
+    assert evaluate(problem.problem(0.5, 1.5).source, {"s": math.log(1.5)}) == pytest.approx(plain)
 
 
 @pytest.mark.parametrize("exact", ["s*x", "exp(-x^2)", "s*cos(pi*x)", "1"])

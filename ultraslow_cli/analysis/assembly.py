@@ -52,11 +52,11 @@ def series_record(study: Study, series: Series, outcomes: Mapping[Row, Outcome])
     observed = orders.row_orders(counts, errors, refined)
     rows = []
     for row, order, outcome in zip(series, observed, found, strict=True):
-        grid, mesh = row.solve.grid, row.solve.derivative.mesh
+        grid, mesh = row.solve.grid, row.solve.mesh
         tau = mesh.tau if mesh.grading is None else None
         rows.append(RowRecord(grid.step, tau, grid.cells, mesh.steps, order, outcome))
     solve = series[-1].solve
-    scheme = solve.derivative.scheme
+    scheme = solve.scheme
     remaining = None
     if refined and errors[-1] and observed[-1]:
         # An order above the method's own is a passing one, and would promise too much.
@@ -67,7 +67,7 @@ def series_record(study: Study, series: Series, outcomes: Mapping[Row, Outcome])
         label=str(scheme),
         alpha=solve.alpha,
         beta=solve.beta,
-        grading=solve.derivative.mesh.grading,
+        grading=solve.mesh.grading,
         rows=tuple(rows),
         expected_order=study.expected_order(solve),
         fitted_order=orders.fitted_order(counts, errors, refined),

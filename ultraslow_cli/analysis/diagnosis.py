@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ultraslow_cli.analysis import singularity
 from ultraslow_cli.analysis.verdict import TOLERANCE
+from ultraslow_cli.formulas.expression import ZERO
 from ultraslow_cli.names import step_text
 from ultraslow_cli.records.record import Diagnosis, SeriesRecord
 from ultraslow_cli.studies.study import Series, Solve, Study
@@ -119,8 +120,8 @@ class Case:
         )
 
     def _kink(self) -> Diagnosis | None:
-        study, problem = self.study, self.study.problem
-        node = problem.bind(problem.exact or problem.source, self.finest.alpha, self.finest.beta)
+        study, problem = self.study, self.finest.problem
+        node = problem.exact or problem.source or ZERO
         for kink in problem.kinks(node):
             if (
                 study.refines_time
@@ -190,7 +191,7 @@ class Case:
         return Diagnosis("singular-start", message, f"γ ≈ {layer.exponent:.2f}")
 
     def _long_span(self) -> Diagnosis | None:
-        mesh = self.finest.derivative.mesh
+        mesh = self.finest.mesh
         if not (self.study.refines_time and mesh.grading is None and mesh.clock.logarithmic):
             return None
         if mesh.tau < mesh.clock.start:

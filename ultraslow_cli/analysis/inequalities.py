@@ -143,7 +143,7 @@ def a_priori(solve: Solve) -> Iterator[Instance]:
     """Theorems 3.1, 3.3, 4.1 and 4.3, with the norms of the computed solution."""
     derivative, grid, beta = solve.derivative, solve.grid, solve.beta
     norms = solution(solve, []).norm
-    source = Sampler(solve.problem, solve.stencil, beta, grid).source(solve.alpha)
+    source = Sampler(solve.stencil, grid).source(solve.problem)
     n = np.arange(1, solve.steps + 1)
     chunks = np.array_split(n, min(len(n), 1 + len(n) * grid.size // 2**22))
     f = np.concatenate(

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ultraslow_cli.errors import SolveError
-from ultraslow_cli.formulas.expression import sample
+from ultraslow_cli.formulas.expression import ZERO, sample
 from ultraslow_cli.problems.caputo import at_start
 from ultraslow_cli.records.record import Measure, SeriesRecord
 from ultraslow_cli.solvers.engine import Site
@@ -38,7 +38,7 @@ def start_layer(solve: Solve, measure: Measure, error: float) -> Layer | None:
 def _of_exact(solve: Solve) -> float:
     """A third difference from s = 0 goes like δ^γ, and like δ³ or less for smooth functions."""
     problem = solve.problem
-    node = problem.bind(problem.exact, solve.alpha, solve.beta)
+    node = problem.exact or ZERO
     points = problem.probe()
     start = sample(at_start(node), points)
     differences = []
@@ -52,10 +52,10 @@ def _of_exact(solve: Solve) -> float:
 
 def _of_residual(solve: Solve, measure: Measure, error: float) -> Layer | None:
     """If f - A u_0 starts like s^ν, then u - u_0 starts like s^(ν + α)."""
-    grid, alpha, mesh = solve.grid, solve.alpha, solve.derivative.mesh
-    site = Site(solve.problem, solve.stencil, solve.beta, grid)
-    initial = site.sampler.initial(alpha)
-    source = site.sampler.source(alpha)(np.array([1e-30, 1e-29]) * mesh.clock.span)
+    grid, alpha, mesh = solve.grid, solve.alpha, solve.mesh
+    site = Site(solve.stencil, solve.beta, solve.problem.diffusivity, grid)
+    initial = site.sampler.initial(solve.problem)
+    source = site.sampler.source(solve.problem)(np.array([1e-30, 1e-29]) * mesh.clock.span)
     residuals = source - site.operator.apply(initial)
     first, second = (float(grid.norm(site.operator.precondition(0, r))) for r in residuals)
     if not 1e-12 * grid.norm(initial) < first < math.inf or not second:
@@ -76,7 +76,7 @@ def boundary_exponent(solve: Solve, record: SeriesRecord) -> float | None:
     problem, (coarse, fine) = solve.problem, record.rows[-2:]
     far, near, ratio = coarse.outcome.edge, fine.outcome.edge, fine.M / coarse.M
     if problem.exact is not None:
-        node, points = problem.bind(problem.exact, solve.alpha, solve.beta), problem.probe()
+        node, points = problem.exact or ZERO, problem.probe()
 
         def edge(share: float) -> float:
             sides = zip(AXES, problem.domain, strict=False)

@@ -84,13 +84,11 @@ def _thresholds(study: Study) -> Iterator[Threshold]:
 
 
 def _family(solve: Solve) -> type | None:
-    return next(
-        (kind for kind in _WEIGHT_LEMMAS if isinstance(solve.derivative.scheme, kind)), None
-    )
+    return next((kind for kind in _WEIGHT_LEMMAS if isinstance(solve.scheme, kind)), None)
 
 
 def _outside_the_paper(solve: Solve) -> str | None:
-    mesh = solve.derivative.mesh
+    mesh = solve.mesh
     if _family(solve) is None:
         return "stated for L2-1σ and L1-2 only"
     if mesh.grading is not None:
@@ -100,7 +98,7 @@ def _outside_the_paper(solve: Solve) -> str | None:
 
 def _of_weights(series: list[Solve]) -> Iterator[Check]:
     first = series[0]
-    case = f"{first.derivative.scheme.name}, α = {first.alpha:g}"
+    case = f"{first.scheme.name}, α = {first.alpha:g}"
     meshes = {f"N = {solve.steps}": solve.derivative for solve in series}
     obstacle, family = _outside_the_paper(first), _family(first)
     lemmas = (
@@ -132,7 +130,7 @@ def _of_operator(series: list[Solve]) -> Check:
 
 def _of_solutions(series: list[Solve]) -> Check:
     first, claim = series[0], "a priori estimate"
-    case = f"{first.derivative.scheme.name}, α = {first.alpha:g}, β = {first.beta:g}"
+    case = f"{first.scheme.name}, α = {first.alpha:g}, β = {first.beta:g}"
     family = _family(first)
     source = (
         _THEOREMS[family][not isinstance(first.stencil, ShiftedGrunwald)] if family else "Theorems"

@@ -16,7 +16,7 @@ from ultraslow_cli.config.schema import Config
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.formulas.expression import Node, evaluate
 from ultraslow_cli.formulas.parser import parse
-from ultraslow_cli.problems.problem import Formula, Problem
+from ultraslow_cli.problems.statement import Formula, Statement
 from ultraslow_cli.records.record import Measure, ReferenceValue
 from ultraslow_cli.solvers.plan import obstacle_to_reduction
 from ultraslow_cli.spatial.grid import AXES, Box
@@ -65,7 +65,7 @@ def build(
         name=name,
         title=config.title or "",
         config={},
-        problem=Problem(domain, clock, config.problem.diffusivity, *formulas, source_cells),
+        problem=Statement(domain, clock, config.problem.diffusivity, *formulas, source_cells),
         stencil=stencil,
         schemes=tuple(schemes),
         alphas=tuple(config.alpha),

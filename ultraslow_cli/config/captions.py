@@ -8,7 +8,7 @@ from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.config.schema import Config
 from ultraslow_cli.formulas.expression import ZERO
 from ultraslow_cli.names import step_text
-from ultraslow_cli.problems.problem import Formula, Problem
+from ultraslow_cli.problems.statement import Formula, Statement
 from ultraslow_cli.records.record import Layout, Parameter, StepKey
 from ultraslow_cli.studies.study import Study
 from ultraslow_cli.temporal.mesh import Clock
@@ -49,16 +49,16 @@ def default_title(study: Study) -> str:
         title = f"Temporal convergence of {schemes} with h = {step_text(solve.grid.step)}"
     else:
         uniform = study.mesh == "uniform"
-        fixed = f"τ = {step_text(solve.derivative.mesh.tau)}" if uniform else f"N = {solve.steps}"
+        fixed = f"τ = {step_text(solve.mesh.tau)}" if uniform else f"N = {solve.steps}"
         title = f"Spatial convergence of {schemes} with {fixed}"
     if study.mesh != "uniform":
         title += f" on a {'graded' if study.mesh == 'graded' else 'logarithmic'} mesh"
     return title + "".join(f" for {label}" for label in _examples(study.problem))
 
 
-def _examples(problem: Problem) -> Iterator[str]:
+def _examples(problem: Statement) -> Iterator[str]:
     """The label of the named problem that this one is, however its source is derived."""
     for label, dimension, keys in PROBLEMS.values():
         domain, exact = (tuple(keys["domain"]),) * dimension, Formula(keys["exact"], ZERO)
-        if replace(problem, source_cells=None) == Problem(domain, Clock(*keys["time"]), 1, exact):
+        if replace(problem, source_cells=None) == Statement(domain, Clock(*keys["time"]), 1, exact):
             yield label

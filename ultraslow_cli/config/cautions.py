@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.problems.fields import Field, Sampler
-from ultraslow_cli.spatial.grid import Grid
 from ultraslow_cli.studies.study import Study
 from ultraslow_cli.temporal.scheme import TimeScheme
 
@@ -48,29 +48,24 @@ def _of_grading(study: Study, scheme: TimeScheme) -> Iterator[str]:
 
 def _contradictions(study: Study) -> Iterator[str]:
     """Warnings where a given `initial` or `source` is not the one that `exact` implies."""
-    given = study.problem
-    if given.exact is None or not (given.source or given.initial):
+    if study.problem.exact is None or not (study.problem.source or study.problem.initial):
         return
-    implied = replace(given, source=None, initial=None)
-    grid = Grid(given.domain, study.sizes[-1][0]).thinned(1000)
-    s = given.clock.span * np.array([0.23, 0.61, 1.0])
+    first, last = study.series[0][-1].solve, study.series[-1][-1].solve
+    sampler = Sampler(first.stencil, first.grid.thinned(1000))
+    s = first.problem.clock.span * np.array([0.23, 0.61, 1.0])
     gaps = {"initial": 0.0, "source": 0.0}
-    for beta in {study.betas[0], study.betas[-1]}:
-        theirs, ours = (Sampler(problem, study.stencil, beta, grid) for problem in (given, implied))
-        for alpha in {study.alphas[0], study.alphas[-1]}:
-            with suppress(SolveError):  # nothing is claimed where nothing can be derived
-                if given.initial:
-                    scale = max(
-                        np.abs(ours.exact(alpha)(s)).max(),
-                        np.abs(theirs.initial(alpha)).max(),
-                        1e-300,
-                    )
-                    gap = np.abs(theirs.initial(alpha) - ours.initial(alpha)).max() / scale
-                    gaps["initial"] = max(gaps["initial"], gap)
-                if given.source and not given.underivable(alpha, beta):
-                    derived = ours.source(alpha)
-                    gap = _gap(theirs.source(alpha), derived, s)
-                    gaps["source"] = max(gaps["source"], gap if gap > 30 * derived.accuracy else 0)
+    for pair in set(product((first.alpha, last.alpha), (first.beta, last.beta))):
+        given = study.problem.problem(*pair)
+        implied = replace(given, source=None, initial=None)
+        with suppress(SolveError):  # nothing is claimed where nothing can be derived
+            if given.initial:
+                theirs, ours = sampler.initial(given), sampler.initial(implied)
+                scale = max(np.abs(sampler.exact(given)(s)).max(), np.abs(theirs).max(), 1e-300)
+                gaps["initial"] = max(gaps["initial"], np.abs(theirs - ours).max() / scale)
+            if given.source and not given.underivable():
+                derived = sampler.source(implied)
+                gap = _gap(sampler.source(given), derived, s)
+                gaps["source"] = max(gaps["source"], gap if gap > 30 * derived.accuracy else 0)
     for key, gap in gaps.items():
         if gap > 1e-7:
             yield (

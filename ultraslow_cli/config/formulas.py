@@ -1,7 +1,5 @@
 """Checks of a problem's formulas on its grids and its boundary."""
 
-from itertools import product
-
 import numpy as np
 
 from ultraslow_cli.arrays import Array
@@ -9,7 +7,8 @@ from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.formulas.expression import Node, first_not_finite, sample
 from ultraslow_cli.formulas.parser import FormulaError
-from ultraslow_cli.problems.problem import Formula, Problem
+from ultraslow_cli.problems.problem import Problem
+from ultraslow_cli.problems.statement import Formula
 from ultraslow_cli.spatial.grid import AXES, Grid
 from ultraslow_cli.studies.study import Study
 from ultraslow_cli.temporal.mesh import Mesh
@@ -19,35 +18,30 @@ _MOST_POINTS = 2**12
 
 
 def check_formulas(study: Study, faults: Faults) -> None:
-    problem = study.problem
+    statement = study.problem
     solves = [row.solve for series in study.series for row in series]
-    pairs = list(product(study.alphas, study.betas))
-    grids = list(dict.fromkeys(solve.grid for solve in solves))
-    for key, formula in (("exact", problem.exact), ("source", problem.source)):
+    problems = list(dict.fromkeys(solve.problem for solve in solves))
+    problem, grids = problems[0], list(dict.fromkeys(solve.grid for solve in solves))
+    for key, formula in (("exact", statement.exact), ("source", statement.source)):
         if formula is None:
             continue
         with faults.at(f"problem.{key}"):
-            nodes = {pair: problem.bind(formula, *pair) for pair in pairs}
-            for node in dict.fromkeys(nodes.values()):
+            for node in dict.fromkeys(getattr(each, key) for each in problems):
                 _finite_in_space(problem, formula, node, grids)
                 if key == "exact":
                     _zero_on_boundary(problem, node)
                     _bounded_at_start(problem, node)
             if key == "exact" and problem.derives_source:
-                _derivable(problem, nodes)
+                _derivable(problems)
             for node, mesh, share in dict.fromkeys(
-                (
-                    nodes[s.alpha, s.beta],
-                    s.derivative.mesh,
-                    s.derivative.sigma if key == "source" else 1,
-                )
+                (getattr(s.problem, key), s.mesh, s.derivative.sigma if key == "source" else 1)
                 for s in solves
             ):
                 _finite_in_time(problem, formula, node, mesh, share, grids[0])
-    key, formula = ("initial", problem.initial) if problem.initial else ("exact", problem.exact)
-    if formula and faults.clear(f"problem.{key}"):
+    key = "initial" if statement.initial else "exact"
+    if (formula := getattr(statement, key)) and faults.clear(f"problem.{key}"):
         with faults.at(f"problem.{key}"):
-            for node in dict.fromkeys(problem.initial_value(*pair) for pair in pairs):
+            for node in dict.fromkeys(each.initial_value for each in problems):
                 for grid in grids:
                     _require_finite(problem, formula, node, _nodes(grid) | {"s": np.zeros(1)})
 
@@ -115,10 +109,10 @@ def _bounded_at_start(problem: Problem, node: Node) -> None:
         raise InputError("is not finite at t0, so it has no initial value; change the formula")
 
 
-def _derivable(problem: Problem, nodes: dict[tuple[float, float], Node]) -> None:
-    hardest = {node: pair for pair, node in sorted(nodes.items(), key=lambda item: item[0][1])}
-    for alpha, beta in hardest.values():
-        if kink := problem.underivable(alpha, beta):
+def _derivable(problems: list[Problem]) -> None:
+    hardest = {each.exact: each for each in sorted(problems, key=lambda each: each.beta)}
+    for problem in hardest.values():
+        if kink := problem.underivable():
             raise InputError(
                 f"is {problem.describe(kink)}, where its source is infinite and cannot be sampled; "
                 "choose a smoother solution, or give `problem.source` too"

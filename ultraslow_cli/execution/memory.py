@@ -33,7 +33,7 @@ def _site(solve: Solve) -> float:
     problem, size = solve.problem, solve.grid.size
     dimension = len(problem.domain)
     transforms = 40 if dimension == 1 else 8 + 2 * 2**dimension  # in 1D, solves run side by side
-    terms = source_terms(problem, solve.alpha, solve.beta)
+    terms = source_terms(problem)
     profiles = len(terms[1]) + 1 if terms else 1
     vectors = profiles + (max(1, profiles - 1) * _POLES if engine_of(solve) == "reduced" else 0)
     if problem.source_cells:

@@ -1,6 +1,6 @@
 """The source, initial value and exact solution of a problem, on a grid."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import NamedTuple
@@ -9,7 +9,7 @@ import numpy as np
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
-from ultraslow_cli.formulas.expression import Node, number, sample, substitute
+from ultraslow_cli.formulas.expression import ZERO, Node, number, sample, substitute
 from ultraslow_cli.formulas.separation import Term, separate
 from ultraslow_cli.problems import fine_grids, laplacian
 from ultraslow_cli.problems.caputo import CaputoQuadrature, closed_form, in_time
@@ -56,18 +56,15 @@ class Field:
 
 
 @lru_cache(maxsize=1024)
-def source_terms(
-    problem: Problem, alpha: float, beta: float
-) -> tuple[tuple[TimeFactor, ...], tuple[Profile, ...]] | None:
+def source_terms(problem: Problem) -> tuple[tuple[TimeFactor, ...], tuple[Profile, ...]] | None:
     """The source as a sum of products, or None where it is not one."""
-    given = problem.bind(problem.source or problem.exact, alpha, beta)
-    terms = _in_time_and_space(problem, given)
+    terms = _in_time_and_space(problem, problem.source or problem.exact or ZERO)
     if terms is None:
         return None
     times = [_plain(time) for time, _ in terms]
     profiles = [Profile(space, problem.derives_source) for _, space in terms]
     if problem.derives_source:
-        times += [_derivative(time, alpha, problem.clock.span) for time, _ in terms]
+        times += [_derivative(time, problem.alpha, problem.clock.span) for time, _ in terms]
         profiles += [Profile(space) for _, space in terms]
     return tuple(times), tuple(profiles)
 
@@ -95,40 +92,37 @@ def side_by_side(times: tuple[TimeFactor, ...], s: Array) -> Array:
 
 
 class Sampler:
-    """Samples one problem on one grid, for one β; all α share its profiles."""
+    """Samples problems on one grid; those that have a profile in common share it."""
 
-    def __init__(self, problem: Problem, stencil: Stencil, beta: float, grid: Grid) -> None:
-        self.problem, self.stencil, self.beta, self.grid = problem, stencil, beta, grid
-        self._stacks: dict[tuple[Profile, ...], tuple[Array, float]] = {}
+    def __init__(self, stencil: Stencil, grid: Grid) -> None:
+        self.stencil, self.grid = stencil, grid
+        self._stacks: dict[Hashable, tuple[Array, float]] = {}
 
-    def initial(self, alpha: float) -> Array:
-        return np.asarray(
-            self._stack((Profile(self.problem.initial_value(alpha, self.beta)),))[0][0]
-        )
+    def initial(self, problem: Problem) -> Array:
+        return np.asarray(self._stack(problem, (Profile(problem.initial_value),))[0][0])
 
-    def exact(self, alpha: float) -> Field:
+    def exact(self, problem: Problem) -> Field:
         """The exact solution, for s > 0."""
-        node = self.problem.bind(self.problem.exact, alpha, self.beta)
-        terms = _in_time_and_space(self.problem, node)
+        node = problem.exact or ZERO
+        terms = _in_time_and_space(problem, node)
         if terms is None:
             return Field(partial(in_time, node, space=self.grid.interior()), None)
-        profiles, _ = self._stack(tuple(Profile(space) for _, space in terms))
+        profiles, _ = self._stack(problem, tuple(Profile(space) for _, space in terms))
         return Field(partial(side_by_side, tuple(_plain(time) for time, _ in terms)), profiles)
 
-    def source(self, alpha: float) -> Field:
-        problem = self.problem
-        if (terms := source_terms(problem, alpha, self.beta)) is not None:
+    def source(self, problem: Problem) -> Field:
+        if (terms := source_terms(problem)) is not None:
             times, profiles = terms
-            stack, accuracy = self._stack(profiles)
+            stack, accuracy = self._stack(problem, profiles)
             accuracy = max([accuracy, *(time.accuracy for time in times)])
             return Field(partial(side_by_side, times), stack, accuracy)
-        node = problem.bind(problem.source or problem.exact, alpha, self.beta)
+        node = problem.source or problem.exact or ZERO
         if not problem.derives_source:
             return Field(partial(in_time, node, space=self.grid.interior()), None)
-        in_clock = CaputoQuadrature(node, alpha, problem.clock.span, self.grid.interior())
+        in_clock = CaputoQuadrature(node, problem.alpha, problem.clock.span, self.grid.interior())
 
         def in_space(s: float) -> tuple[Array, float]:
-            return self._on_fine_grids(substitute(node, {"s": number(s)}))
+            return self._on_fine_grids(problem, substitute(node, {"s": number(s)}))
 
         def values(s: Array) -> Array:
             return np.asarray(
@@ -138,34 +132,35 @@ class Sampler:
         errors = [in_space(share * problem.clock.span)[1] for share in (0.41, 0.97)]
         return Field(values, None, max(in_clock.accuracy, *errors))
 
-    def _stack(self, profiles: tuple[Profile, ...]) -> tuple[Array, float]:
-        if profiles not in self._stacks:
+    def _stack(self, problem: Problem, profiles: tuple[Profile, ...]) -> tuple[Array, float]:
+        key = profiles, problem.beta, problem.diffusivity, problem.source_cells
+        if key not in self._stacks:
             stack, accuracy = np.empty((len(profiles), self.grid.size)), 0.0
             for row, (node, operated) in zip(stack, profiles, strict=True):
                 if operated:
-                    values, error = self._operate(node)
-                    row[:], accuracy = self.problem.diffusivity * values, max(accuracy, error)
+                    values, error = self._operate(problem, node)
+                    row[:], accuracy = problem.diffusivity * values, max(accuracy, error)
                 else:
                     row[:] = sample(node, self.grid.interior()).ravel()
             if not np.isfinite(stack).all():
                 raise SolveError("a formula of the problem is not finite on this grid")
-            self._stacks[profiles] = stack, accuracy
-        return self._stacks[profiles]
+            self._stacks[key] = stack, accuracy
+        return self._stacks[key]
 
-    def _operate(self, node: Node) -> tuple[Array, float]:
+    def _operate(self, problem: Problem, node: Node) -> tuple[Array, float]:
         axes = AXES[: len(self.grid.shape)]
-        terms = None if self.problem.source_cells else separate(node, axes, self.problem.probe())
+        terms = None if problem.source_cells else separate(node, axes, problem.probe())
         if terms is not None:
-            parts = [laplacian.of_product(term, self.beta, self.grid) for term in terms]
+            parts = [laplacian.of_product(term, problem.beta, self.grid) for term in terms]
             total = sum((values for values, _ in parts), np.zeros(self.grid.size))
             error = sum(error * np.abs(values).max() for values, error in parts)
             if error <= _TRUSTED * np.abs(total).max() < np.inf:
                 return total, float(error / max(np.abs(total).max(), 1e-300))
-        return self._on_fine_grids(node)
+        return self._on_fine_grids(problem, node)
 
-    def _on_fine_grids(self, node: Node) -> tuple[Array, float]:
-        if self.problem.source_cells is None:
-            return fine_grids.extrapolated(node, self.beta, self.grid)
-        fine = Grid(self.grid.domain, self.problem.source_cells)
-        values, error = fine_grids.on_one_grid(node, self.stencil, self.beta, fine)
+    def _on_fine_grids(self, problem: Problem, node: Node) -> tuple[Array, float]:
+        if problem.source_cells is None:
+            return fine_grids.extrapolated(node, problem.beta, self.grid)
+        fine = Grid(self.grid.domain, problem.source_cells)
+        values, error = fine_grids.on_one_grid(node, self.stencil, problem.beta, fine)
         return fine.restrict(values, self.grid), error

@@ -1,23 +1,15 @@
-"""A problem as its author states it."""
+"""One problem to solve: its formulas are functions of space and the clock `s` alone."""
 
-from dataclasses import dataclass, field
-from functools import lru_cache
+from dataclasses import dataclass
 
 import numpy as np
 
 from ultraslow_cli.arrays import Array
-from ultraslow_cli.formulas.expression import ZERO, Node, number, substitute
+from ultraslow_cli.formulas.expression import ZERO, Node
 from ultraslow_cli.problems.caputo import at_start
-from ultraslow_cli.problems.clock_form import in_clock
 from ultraslow_cli.problems.kinks import Kink, roughest
 from ultraslow_cli.spatial.grid import AXES, Box
 from ultraslow_cli.temporal.mesh import Clock
-
-
-@dataclass(frozen=True)
-class Formula:
-    text: str
-    tree: Node = field(compare=False)
 
 
 @dataclass(frozen=True)
@@ -26,10 +18,12 @@ class Problem:
 
     domain: Box
     clock: Clock
+    alpha: float
+    beta: float
     diffusivity: float = 1.0
-    exact: Formula | None = None
-    source: Formula | None = None
-    initial: Formula | None = None
+    exact: Node | None = None
+    source: Node | None = None
+    initial: Node | None = None
     source_cells: int | None = None
     """The grid on which the source's space part is derived, in place of quadrature."""
 
@@ -37,12 +31,9 @@ class Problem:
     def derives_source(self) -> bool:
         return self.exact is not None and self.source is None
 
-    def bind(self, formula: Formula | None, alpha: float, beta: float) -> Node:
-        """The formula as a function of space and the clock alone; zero if there is none."""
-        return ZERO if formula is None else _bind(formula, self.clock, alpha, beta)
-
-    def initial_value(self, alpha: float, beta: float) -> Node:
-        return at_start(self.bind(self.initial or self.exact, alpha, beta))
+    @property
+    def initial_value(self) -> Node:
+        return at_start(self.initial or self.exact or ZERO)
 
     def kinks(self, node: Node) -> list[Kink]:
         """The worst kink in each variable, as seen on a few lines through the box."""
@@ -65,11 +56,12 @@ class Problem:
             else f"discontinuous {where}"
         )
 
-    def underivable(self, alpha: float, beta: float) -> Kink | None:
+    def underivable(self) -> Kink | None:
         """A kink of the exact solution at which its source is no bounded function."""
-        kinks = self.kinks(self.bind(self.exact, alpha, beta))
+        kinks = self.kinks(self.exact or ZERO)
         return next(
-            (k for k in kinks if k.exponent < (0.05 if k.variable == "s" else beta - 0.02)), None
+            (k for k in kinks if k.exponent < (0.05 if k.variable == "s" else self.beta - 0.02)),
+            None,
         )
 
     def probe(self) -> dict[str, Array]:
@@ -80,9 +72,3 @@ class Problem:
             name: a + (b - a) * share
             for name, (a, b), share in zip("s" + AXES, ranges, shares, strict=False)
         }
-
-
-@lru_cache(maxsize=1024)
-def _bind(formula: Formula, clock: Clock, alpha: float, beta: float) -> Node:
-    constants = {"alpha": number(alpha), "beta": number(beta), "t0": number(clock.start)}
-    return in_clock(substitute(formula.tree, constants), clock)

@@ -13,7 +13,7 @@ def plan_text(studies: list[Study], tasks: list[Task], spell: Spell) -> str:
     rows = [
         [
             study.name,
-            solve.derivative.scheme.name,
+            solve.scheme.name,
             *(
                 f"{value:.10g}"
                 for value in (solve.alpha, solve.beta, solve.grid.cells, solve.steps)

@@ -9,7 +9,6 @@ import numpy as np
 
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.problems.fields import Sampler, source_terms
-from ultraslow_cli.problems.problem import Problem
 from ultraslow_cli.solvers.march import System
 from ultraslow_cli.solvers.plan import engine_of
 from ultraslow_cli.solvers.reduction import DENSE_SIZE, KrylovSpace, Modes, complete_modes
@@ -25,8 +24,9 @@ _PILOT_STEPS = 32
 class Site:
     """A problem on one grid for one β, with what all α and meshes share there."""
 
-    def __init__(self, problem: Problem, stencil: Stencil, beta: float, grid: Grid) -> None:
-        self.sampler = Sampler(problem, stencil, beta, grid)
+    def __init__(self, stencil: Stencil, beta: float, diffusivity: float, grid: Grid) -> None:
+        self.sampler = Sampler(stencil, grid)
+        self._beta, self._diffusivity = beta, diffusivity
         self.spaces: dict[Hashable, Modes | KrylovSpace | None] = {}
         """By initial value and source profiles; None where no space is large enough."""
         self.seconds = 0.0
@@ -34,7 +34,7 @@ class Site:
     @cached_property
     def operator(self) -> Toeplitz:
         at = self.sampler
-        return Toeplitz(at.stencil, at.beta, at.grid, at.problem.diffusivity)
+        return Toeplitz(at.stencil, self._beta, at.grid, self._diffusivity)
 
 
 # Tasks that share a time loop meet the same small grids again and again.
@@ -49,7 +49,7 @@ class Engine:
         self._sites: dict[Hashable, Site] = {}
 
     def site(self, solve: Solve) -> Site:
-        key = solve.problem, solve.stencil, solve.beta, solve.grid
+        key = solve.stencil, solve.beta, solve.problem.diffusivity, solve.grid
         if key not in self._sites:
             self._sites[key] = (small_site if solve.grid.size <= DENSE_SIZE else Site)(*key)
         return self._sites[key]
@@ -57,11 +57,11 @@ class Engine:
     def track(self, solve: Solve) -> Track:
         site, start = self.site(solve), perf_counter()
         try:
-            source = site.sampler.source(solve.alpha)
+            source = site.sampler.source(solve.problem)
             system = self._reduced(solve) if engine_of(solve) == "reduced" else None
             track = Track(
                 solve,
-                system or System(site.operator, site.sampler.initial(solve.alpha), source),
+                system or System(site.operator, site.sampler.initial(solve.problem), source),
                 source.accuracy,
             )
         except Exception as error:  # a plug-in may raise anything, and the other solves must go on
@@ -99,8 +99,8 @@ class Engine:
     def _space(self, solve: Solve) -> Modes | KrylovSpace | None:
         site = self.site(solve)
         initial, profiles = (
-            site.sampler.initial(solve.alpha),
-            site.sampler.source(solve.alpha).profiles,
+            site.sampler.initial(solve.problem),
+            site.sampler.source(solve.problem).profiles,
         )
         assert profiles is not None
         if solve.grid.size <= DENSE_SIZE:
@@ -139,5 +139,5 @@ def _stride(space: KrylovSpace, solve: Solve) -> int:
 
 def _data(solve: Solve) -> Hashable:
     """What a space is built from, besides the operator."""
-    terms = source_terms(solve.problem, solve.alpha, solve.beta)
-    return solve.problem.initial_value(solve.alpha, solve.beta), terms and terms[1]
+    terms = source_terms(solve.problem)
+    return solve.problem.initial_value, terms and terms[1], solve.problem.source_cells

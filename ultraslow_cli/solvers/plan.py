@@ -11,7 +11,7 @@ _SMALL_GRID = 4096
 
 
 def obstacle_to_reduction(solve: Solve) -> str | None:
-    if source_terms(solve.problem, solve.alpha, solve.beta) is None:
+    if source_terms(solve.problem) is None:
         return "the source is no short sum of products of time and space"
     if solve.derivative.sigma < 0.5:
         return "with σ < 1/2 the stiff modes, which reduction leaves out, may grow"
@@ -27,7 +27,7 @@ def engine_of(solve: Solve) -> str:
 def history_of(solve: Solve) -> str:
     if solve.history != "auto":
         return solve.history
-    if solve.derivative.scheme.reach is None or solve.steps <= 256:
+    if solve.scheme.reach is None or solve.steps <= 256:
         return "direct"
     return "fast" if solve.steps > 2 * len(solve.derivative.exponentials()[0]) else "direct"
 
@@ -94,5 +94,5 @@ def _shared_work(series: Series) -> Hashable | None:
     if engine_of(first) == "stepping":
         return None
     if sum(row.solve.grid.size for row in series) > sum(row.solve.steps for row in series):
-        return first.problem, first.stencil, first.beta
-    return first.problem, first.derivative.scheme, first.alpha
+        return first.problem.domain, first.stencil, first.beta
+    return first.problem.clock, first.scheme, first.alpha

@@ -35,7 +35,7 @@ class Solution:
 
 
 def nearest_levels(solve: Solve, times: Sequence[float]) -> list[int]:
-    mesh = solve.derivative.mesh
+    mesh = solve.mesh
     start, end = mesh.clock.start, mesh.clock.end
     for time in times:
         if not start <= time <= end:
@@ -49,7 +49,7 @@ def nearest_levels(solve: Solve, times: Sequence[float]) -> list[int]:
 def solution(
     solve: Solve, levels: list[int], report: Callable[[float], None] = lambda _: None
 ) -> Solution:
-    grid, mesh = solve.grid, solve.derivative.mesh
+    grid, mesh = solve.grid, solve.mesh
     u = np.zeros((len(levels), *(n + 2 for n in grid.shape)))
     interior = u[:, *(slice(1, -1),) * len(grid.shape)]
     wanted, norm, ruler = np.array(levels, dtype=int), np.empty(mesh.steps + 1), Ruler()
@@ -73,7 +73,7 @@ def solution(
     assert x is not None
     derivative = "caputo-hadamard" if mesh.clock.logarithmic else "caputo"
     s = mesh.nodes(np.arange(mesh.steps + 1))
-    scheme = solve.derivative.scheme.name
+    scheme = solve.scheme.name
     return Solution(
         mesh.times(wanted),
         x,

@@ -90,7 +90,7 @@ def _exact(row: Row, engine: Engine) -> Field | None:
     if row.measure.against != "exact":
         return None
     try:
-        return engine.site(row.solve).sampler.exact(row.solve.alpha)
+        return engine.site(row.solve).sampler.exact(row.solve.problem)
     except SolveError:  # fails this row alone
         return Field(lambda s: np.full((len(s), row.solve.grid.size), np.nan), None)
 

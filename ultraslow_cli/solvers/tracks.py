@@ -130,7 +130,7 @@ def advance(
         if track.failure:
             yield track
         elif isinstance(track.system, Modes):
-            terms = source_terms(solve.problem, solve.alpha, solve.beta)
+            terms = source_terms(solve.problem)
             loops.setdefault((solve.derivative, solve.history, terms and terms[0]), []).append(
                 track
             )
@@ -176,7 +176,7 @@ def _joined(tracks: list[Track]) -> tuple[System, list[int]]:
     if isinstance(system, System):
         return system, [solve.grid.size]
     parts = [track.system for track in tracks if isinstance(track.system, Modes)]
-    times, _ = source_terms(solve.problem, solve.alpha, solve.beta) or ((), ())
+    times, _ = source_terms(solve.problem) or ((), ())
     joined = System(
         Diagonal(np.concatenate([part.eigenvalues for part in parts])),
         np.concatenate([part.initial for part in parts]),

@@ -7,6 +7,7 @@ from typing import Any
 
 from ultraslow_cli.formulas.expression import Node, evaluate
 from ultraslow_cli.problems.problem import Problem
+from ultraslow_cli.problems.statement import Statement
 from ultraslow_cli.records.record import Layout, Measure, ReferenceValue
 from ultraslow_cli.spatial.grid import Grid
 from ultraslow_cli.spatial.stencil import Stencil
@@ -22,29 +23,36 @@ class Solve:
 
     problem: Problem
     stencil: Stencil
-    beta: float
     grid: Grid
-    derivative: Derivative
+    scheme: TimeScheme
+    mesh: Mesh
     engine: str
     history: str
 
     @property
     def alpha(self) -> float:
-        return self.derivative.alpha
+        return self.problem.alpha
+
+    @property
+    def beta(self) -> float:
+        return self.problem.beta
 
     @property
     def steps(self) -> int:
-        return self.derivative.mesh.steps
+        return self.mesh.steps
+
+    @cached_property
+    def derivative(self) -> Derivative:
+        return Derivative(self.scheme, self.alpha, self.mesh)
 
     def with_steps(self, steps: int) -> "Solve":
-        mesh = replace(self.derivative.mesh, steps=steps)
-        return replace(self, derivative=replace(self.derivative, mesh=mesh))
+        return replace(self, mesh=replace(self.mesh, steps=steps))
 
     def __hash__(self) -> int:  # solves are looked up often, and these four tell most apart
         return hash((self.alpha, self.beta, self.grid.cells, self.steps))
 
     def __str__(self) -> str:
-        scheme, cells = self.derivative.scheme.name, self.grid.cells
+        scheme, cells = self.scheme.name, self.grid.cells
         return f"{scheme}, α = {self.alpha:g}, β = {self.beta:g}, M = {cells}, N = {self.steps}"
 
 
@@ -92,7 +100,7 @@ class Study:
     title: str
     config: dict[str, Any] = field(repr=False)
     """The config with its defaults filled in; it loads to the same study."""
-    problem: Problem
+    problem: Statement
     stencil: Stencil
     schemes: tuple[TimeScheme, ...]
     alphas: tuple[float, ...]
@@ -133,7 +141,7 @@ class Study:
     def own_order(self, solve: Solve) -> float | None:
         """The order that the methods declare; in terms of h where that is refined."""
         in_space = float(solve.stencil.order)
-        in_time = float(solve.derivative.scheme.order(solve.alpha))
+        in_time = float(solve.scheme.order(solve.alpha))
         if self.refines_space and self.refines_time:
             (m, n), (finer_m, finer_n) = self.sizes[-2:]
             return min(in_space, in_time * math.log(finer_n / n, finer_m / m))
@@ -157,5 +165,5 @@ class Study:
 
     def _solve(self, scheme: TimeScheme, alpha: float, beta: float, m: int, n: int) -> Solve:
         mesh = Mesh(self.problem.clock, n, self.grading_for(scheme, alpha))
-        grid, derivative = Grid(self.problem.domain, m), Derivative(scheme, alpha, mesh)
-        return Solve(self.problem, self.stencil, beta, grid, derivative, self.engine, self.history)
+        grid, problem = Grid(self.problem.domain, m), self.problem.problem(alpha, beta)
+        return Solve(problem, self.stencil, grid, scheme, mesh, self.engine, self.history)
