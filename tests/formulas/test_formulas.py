@@ -37,6 +37,8 @@ def test_derivatives_agree_with_differences(name):
         "min": "x, 1 - x",
         "max": "x, 1 - x",
         "mittag_leffler": "0.6, 1.2, -x",
+        "hyp1f1": "0.6, 1.2, -x",
+        "hyp2f1": "0.6, 1.2, 1.7, -x",
         "acosh": "1 + x",
     }
     node = parse(f"{name}({arguments.get(name, 'x')})^2 / x + 2^x", "x")

@@ -5,53 +5,60 @@ from functools import cache
 from ultraslow_cli.formulas.expression import ONE, ZERO, Node, call, number, substitute
 from ultraslow_cli.formulas.parser import parse
 
-# The partial derivatives of each operation by its arguments u, v, w.
+_ARGUMENTS = "abcd"
+# The partial derivatives of each operation by its arguments. All of these are replaced at once,
+# so a formula may have variables of the same names.
 _RULES = {
     "+": ("1", "1"),
-    "*": ("v", "u"),
-    "/": ("1/v", "-u/v^2"),
-    "^": ("v*u^(v - 1)", "log(u)*u^v"),
-    "min": ("(1 - sign(u - v))/2", "(1 + sign(u - v))/2"),
-    "max": ("(1 + sign(u - v))/2", "(1 - sign(u - v))/2"),
+    "*": ("b", "a"),
+    "/": ("1/b", "-a/b^2"),
+    "^": ("b*a^(b - 1)", "log(a)*a^b"),
+    "min": ("(1 - sign(a - b))/2", "(1 + sign(a - b))/2"),
+    "max": ("(1 + sign(a - b))/2", "(1 - sign(a - b))/2"),
     "mittag_leffler": (
         "0",
         "0",
-        "(mittag_leffler(u, u + v - 1, w) + (1 - v)*mittag_leffler(u, u + v, w))/u",
+        "(mittag_leffler(a, a + b - 1, c) + (1 - b)*mittag_leffler(a, a + b, c))/a",
     ),
-    "log": ("1/u",),
-    "log2": ("1/(u*log(2))",),
-    "log10": ("1/(u*log(10))",),
-    "log1p": ("1/(1 + u)",),
-    "exp": ("exp(u)",),
-    "expm1": ("exp(u)",),
-    "sqrt": ("0.5/sqrt(u)",),
-    "abs": ("sign(u)",),
+    "hyp1f1": ("0", "0", "a/b*hyp1f1(a + 1, b + 1, c)"),
+    "hyp2f1": ("0", "0", "0", "a*b/c*hyp2f1(a + 1, b + 1, c + 1, d)"),
+    "log": ("1/a",),
+    "log2": ("1/(a*log(2))",),
+    "log10": ("1/(a*log(10))",),
+    "log1p": ("1/(1 + a)",),
+    "exp": ("exp(a)",),
+    "expm1": ("exp(a)",),
+    "sqrt": ("0.5/sqrt(a)",),
+    "abs": ("sign(a)",),
     "sign": ("0",),
-    "sin": ("cos(u)",),
-    "cos": ("-sin(u)",),
-    "tan": ("1/cos(u)^2",),
-    "asin": ("1/sqrt(1 - u^2)",),
-    "acos": ("-1/sqrt(1 - u^2)",),
-    "atan": ("1/(1 + u^2)",),
-    "sinh": ("cosh(u)",),
-    "cosh": ("sinh(u)",),
-    "tanh": ("1/cosh(u)^2",),
-    "asinh": ("1/sqrt(u^2 + 1)",),
-    "acosh": ("1/sqrt(u^2 - 1)",),
-    "atanh": ("1/(1 - u^2)",),
-    "erf": ("2/sqrt(pi)*exp(-u^2)",),
-    "erfc": ("-2/sqrt(pi)*exp(-u^2)",),
+    "sin": ("cos(a)",),
+    "cos": ("-sin(a)",),
+    "tan": ("1/cos(a)^2",),
+    "sec": ("sec(a)*tan(a)",),
+    "asin": ("1/sqrt(1 - a^2)",),
+    "acos": ("-1/sqrt(1 - a^2)",),
+    "atan": ("1/(1 + a^2)",),
+    "sinh": ("cosh(a)",),
+    "cosh": ("sinh(a)",),
+    "tanh": ("1/cosh(a)^2",),
+    "sech": ("-sech(a)*tanh(a)",),
+    "asinh": ("1/sqrt(a^2 + 1)",),
+    "acosh": ("1/sqrt(a^2 - 1)",),
+    "atanh": ("1/(1 - a^2)",),
+    "erf": ("2/sqrt(pi)*exp(-a^2)",),
+    "erfc": ("-2/sqrt(pi)*exp(-a^2)",),
+    "erfcx": ("2*a*erfcx(a) - 2/sqrt(pi)",),
 }
 
 
 @cache
 def _partials(op: str) -> tuple[Node, ...]:
-    u, v = Node("u"), Node("v")
+    a, b = Node("a"), Node("b")
     if op == "gamma":
-        return (call("gamma", u) * call("polygamma", ZERO, u),)
+        return (call("gamma", a) * call("polygamma", ZERO, a),)
     if op == "polygamma":
-        return (ZERO, call("polygamma", u + ONE, v))
-    return tuple(parse(rule, "uvw") for rule in _RULES[op])
+        return (ZERO, call("polygamma", a + ONE, b))
+    return tuple(parse(rule, _ARGUMENTS) for rule in _RULES[op])
 
 
 def differentiate(node: Node, variable: str) -> Node:
@@ -60,7 +67,7 @@ def differentiate(node: Node, variable: str) -> Node:
         return ZERO
     if not node.args:
         return number(1)
-    arguments = dict(zip("uvw", node.args, strict=False))
+    arguments = dict(zip(_ARGUMENTS, node.args, strict=False))
     total = ZERO
     for arg, partial in zip(node.args, _partials(node.op), strict=True):
         if variable in arg.names:

@@ -77,6 +77,16 @@ def _mittag_leffler(a: Array, b: Array, z: Array) -> Array:
     return values
 
 
+def _hyp2f1(a: Array, b: Array, c: Array, z: Array) -> Array:
+    from scipy.special import hyp2f1
+
+    # Below -2 scipy expands in 1/z, which fails where a - b is within round-off of a whole
+    # number. Pfaff's transformation leads to (0, 1), where it treats that case.
+    far = np.less(z, -2)
+    values = hyp2f1(a, np.where(far, c - b, b), c, np.where(far, np.divide(z, z - 1), z))
+    return np.asarray(np.where(far, 1 - z, 1.0) ** -a * values)
+
+
 def _power(base: Array, exponent: Array) -> Array:
     # pow is many times slower than two products, and fourth powers are this field's favourite.
     if np.ndim(exponent) == 0 and exponent in (3, 4):
@@ -93,12 +103,15 @@ OPERATIONS: dict[str, Callable[..., Array]] = {
     "min": np.minimum,
     "max": np.maximum,
     "mittag_leffler": _mittag_leffler,
+    "hyp2f1": _hyp2f1,
+    "sec": lambda x: 1 / np.cos(x),
+    "sech": lambda x: 1 / np.cosh(x),
     **{
         name: getattr(np, name)
         for name in "log log2 log10 log1p exp expm1 sqrt abs sign sin cos tan asin acos atan "  # noqa: SIM905
         "sinh cosh tanh asinh acosh atanh".split()
     },
-    **{name: _special(name) for name in ("gamma", "erf", "erfc", "polygamma")},
+    **{name: _special(name) for name in ("gamma", "erf", "erfc", "erfcx", "hyp1f1", "polygamma")},
 }
 
 

@@ -3,6 +3,7 @@
 import difflib
 import math
 import re
+import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import NoReturn
@@ -19,10 +20,24 @@ _TOKEN = re.compile(
 )
 _SIGNS = str.maketrans("−–‐‑×·⋅÷⁄", "----***//")
 _CONSTANTS = {"pi": math.pi, "e": math.e}
-_SPELLINGS = {"α": "alpha", "β": "beta", "π": "pi", "γ": "gamma", "ln": "log"} | {
+_SPELLINGS = {"α": "alpha", "β": "beta", "π": "pi", "γ": "gamma", "τ": "tau", "ln": "log"} | {
     f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")
 }
-FUNCTIONS = sorted(name for name in OPERATIONS if name.isidentifier() and name != "polygamma")
+FUNCTIONS = sorted({*filter(str.isidentifier, OPERATIONS), "heaviside"} - {"polygamma"})
+_PARAMETERS = {"mittag_leffler": "ab", "hyp1f1": "ab", "hyp2f1": "abc"}
+"""The arguments that come before z. No derivative by them is known, so they must be constant."""
+_VARYING = {*"xyztsu", "order"}
+
+
+def standard_name(name: str) -> str:
+    """One spelling for all the ways to write a name in a formula."""
+    name = unicodedata.normalize("NFKC", name).casefold()
+    return _SPELLINGS.get(name, name)
+
+
+def is_taken(name: str) -> bool:
+    """Whether the name, in any spelling, is that of a function or a constant."""
+    return standard_name(name) in {*FUNCTIONS, *OPERATIONS, *_CONSTANTS, "number"}
 
 
 class FormulaError(InputError):
@@ -146,18 +161,21 @@ class _Parser:
         return number(float(token.text), token.span)
 
     def named(self, token: _Token) -> Node:
-        name = _SPELLINGS.get(token.text.lower(), token.text.lower())
+        name = standard_name(token.text)
         if name in FUNCTIONS:
             return self.function(name, token)
         if name in _CONSTANTS:
             return number(_CONSTANTS[name], token.span)
-        if name not in self.variables:
+        alike = [given for given in self.variables if standard_name(given) == name]
+        if token.text in alike:
+            return Node(token.text, span=token.span)
+        if not alike:
             self.unknown(name, token)
         if token.text == "T" and any(other.text in [*"xyzts"] for other in self.tokens):
             self.fail(
                 token.span, "`T` is ambiguous; write `t` for the time, or the final time's value"
             )
-        return Node(name, span=token.span)
+        return Node(alike[0], span=token.span)
 
     def function(self, name: str, token: _Token) -> Node:
         opening = self.next
@@ -171,12 +189,17 @@ class _Parser:
             if len(args) < 2:
                 self.fail(span, f"`{name}` takes two or more arguments")
             return replace(self.fold(name, args), span=span)
-        if name == "mittag_leffler":
-            if len(args) not in (2, 3) or any(a.names & set("xyzts") for a in args[:-1]):
-                self.fail(span, "write mittag_leffler(a, z) or (a, b, z), with constant a and b")
-            args = [args[0], args[1] if len(args) == 3 else ONE, args[-1]]
+        if name == "mittag_leffler" and len(args) == 2:
+            args.insert(1, ONE)
+        if letters := _PARAMETERS.get(name):
+            if len(args) != len(letters) + 1 or any(a.names & _VARYING for a in args[:-1]):
+                constant = f"{', '.join(letters[:-1])} and {letters[-1]}"
+                self.fail(span, f"write {name}({', '.join(letters)}, z), with constant {constant}")
         elif len(args) != 1:
             self.fail(span, f"`{name}` takes one argument")
+        if name == "heaviside":  # through `sign`, the one operation that jumps
+            sign = self.build("sign", *args, start=span[0])
+            return replace(number(0.5) * (ONE + sign), span=span)
         return self.build(name, *args, start=span[0])
 
     def close(self, opening: _Token) -> int:
