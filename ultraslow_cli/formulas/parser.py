@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 from typing import NoReturn
 
 from ultraslow_cli.errors import InputError
-from ultraslow_cli.formulas.expression import ONE, OPERATIONS, Node, call, number
+from ultraslow_cli.formulas.expression import ONE, Node, call, number
+from ultraslow_cli.formulas.operations import OPERATIONS
 
 MAX_LENGTH = 4000
 MAX_NESTING = 40
