@@ -24,7 +24,7 @@ from ultraslow_cli.formulas.parser import is_taken, parse
             [0, 0.5, 0.99, 1],
         ),
         ("hyp2f1(1, 1, 1.7, x)", lambda x: mp.hyp2f1(1, 1, 1.7, x), [-1e3, -3, -1, 0.5]),
-        ("hyp2f1(2.15, 1.15 - 2, 1.5, x)", lambda x: mp.hyp2f1(2.15, -0.85, 1.5, x), [-100, -3]),
+        ("hyp2f1(2.15, 0.15 - 1.15, 1.5, x)", lambda x: mp.hyp2f1(2.15, -1, 1.5, x), [-100, -3]),
         ("hyp2f1(2.15, 1.15, 1.5, x)", lambda x: mp.hyp2f1(2.15, 1.15, 1.5, x), [-100, -3]),
     ],
 )

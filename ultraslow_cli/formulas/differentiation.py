@@ -15,11 +15,6 @@ _RULES = {
     "^": ("b*a^(b - 1)", "log(a)*a^b"),
     "min": ("(1 - sign(a - b))/2", "(1 + sign(a - b))/2"),
     "max": ("(1 + sign(a - b))/2", "(1 - sign(a - b))/2"),
-    "mittag_leffler": (
-        "0",
-        "0",
-        "(mittag_leffler(a, a + b - 1, c) + (1 - b)*mittag_leffler(a, a + b, c))/a",
-    ),
     "hyp1f1": ("0", "0", "a/b*hyp1f1(a + 1, b + 1, c)"),
     "hyp2f1": ("0", "0", "0", "a*b/c*hyp2f1(a + 1, b + 1, c + 1, d)"),
     "log": ("1/a",),
@@ -53,11 +48,15 @@ _RULES = {
 
 @cache
 def _partials(op: str) -> tuple[Node, ...]:
-    a, b = Node("a"), Node("b")
+    a, b, c = map(Node, "abc")
     if op == "gamma":
         return (call("gamma", a) * call("polygamma", ZERO, a),)
     if op == "polygamma":
         return (ZERO, call("polygamma", a + ONE, b))
+    if op == "mittag_leffler":
+        lower = b + number(-1)
+        slope = call(op, a, a + lower, c) + number(-1) * lower * call(op, a, a + b, c)
+        return (ZERO, ZERO, call("/", slope, a))
     return tuple(parse(rule, _ARGUMENTS) for rule in _RULES[op])
 
 

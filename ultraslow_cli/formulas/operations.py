@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ultraslow_cli.arrays import Array
+from ultraslow_cli.errors import InputError
 
 
 def _special(name: str) -> Callable[..., Array]:
@@ -17,25 +18,35 @@ def _special(name: str) -> Callable[..., Array]:
 
 
 def _mittag_leffler(a: Array, b: Array, z: Array) -> Array:
-    from pymittagleffler import mittag_leffler
+    from ultraslow_cli.formulas.mittag_leffler import mittag_leffler
 
-    z = np.asarray(z, dtype=float)
-    values = np.full(z.shape, np.nan)
-    usable = np.isfinite(z) & (0 < a <= 10) & (abs(b) <= 100)
-    # One at a time: an array would start a thread pool, on which a forked worker then hangs.
-    found = [mittag_leffler(point, float(a), float(b)) for point in z[usable].tolist()]
-    values[usable] = np.array(found, dtype=complex).real
-    return values
+    return mittag_leffler(float(a), float(b), np.asarray(z, dtype=float))
+
+
+def _checked(name: str, low: float, high: float) -> Callable[[Array], Array]:
+    """The identity, for a parameter of mittag_leffler inside the range that is tested."""
+
+    def check(value: Array) -> Array:
+        if not low <= value <= high:
+            raise InputError(
+                f"mittag_leffler(a, b, z) needs {low:g} ≤ {name} ≤ {high:g}, "
+                f"but {name} = {value:.12g}"
+            )
+        return value
+
+    return check
 
 
 def _hyp2f1(a: Array, b: Array, c: Array, z: Array) -> Array:
     from scipy.special import hyp2f1
 
-    # Below -2 scipy expands in 1/z, which fails where a - b is within round-off of a whole
-    # number. Pfaff's transformation leads to (0, 1), where it treats that case.
-    far = np.less(z, -2)
-    values = hyp2f1(a, np.where(far, c - b, b), c, np.where(far, np.divide(z, z - 1), z))
-    return np.asarray(np.where(far, 1 - z, 1.0) ** -a * values)
+    # scipy takes a or b within round-off of a whole number for one, but then never ends the series.
+    a, b = (np.where(abs(p - np.round(p)) < 1e-13, np.round(p), p) for p in (a, b))
+    # Below -2 scipy expands in 1/z, which cancels where a - b is nearly a whole number.
+    # Pfaff's transformation avoids that, but costs about log10|z| digits itself.
+    pfaff = np.less(z, -2) & (abs(a - b - np.round(a - b)) * -z < 1)
+    values = hyp2f1(a, np.where(pfaff, c - b, b), c, np.where(pfaff, np.divide(z, z - 1), z))
+    return np.asarray(np.where(pfaff, 1 - z, 1.0) ** -a * values)
 
 
 def _power(base: Array, exponent: Array) -> Array:
@@ -54,6 +65,10 @@ OPERATIONS: dict[str, Callable[..., Array]] = {
     "min": np.minimum,
     "max": np.maximum,
     "mittag_leffler": _mittag_leffler,
+    # The parser wraps a and b in these, which fold away once the values are known. Derivatives
+    # shift b, and are not held to its range.
+    "checked a": _checked("a", 0.001, 10),
+    "checked b": _checked("b", -10, 100),
     "hyp2f1": _hyp2f1,
     "sec": lambda x: 1 / np.cos(x),
     "sech": lambda x: 1 / np.cosh(x),

@@ -198,6 +198,8 @@ class _Parser:
                 self.fail(span, f"write {name}({', '.join(letters)}, z), with constant {constant}")
         elif len(args) != 1:
             self.fail(span, f"`{name}` takes one argument")
+        if name == "mittag_leffler":
+            args[:2] = self.build("checked a", args[0]), self.build("checked b", args[1])
         if name == "heaviside":  # through `sign`, the one operation that jumps
             sign = self.build("sign", *args, start=span[0])
             return replace(number(0.5) * (ONE + sign), span=span)
