@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 from pathlib import Path
 
 import yaml
@@ -38,6 +39,13 @@ def column(result, name):
 def write(path="study.yaml", **keys):
     Path(path).write_text(yaml.safe_dump(SMALL | keys), encoding="utf-8")
     return path
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
 
 
 def l1_plugin(path, body):

@@ -4,13 +4,12 @@ import os
 import re
 import signal
 import subprocess
-import time
 from contextlib import suppress
 from pathlib import Path
 
 import psutil
 import pytest
-from support import COMMAND, l1_plugin, write
+from support import COMMAND, l1_plugin, wait_for, write
 
 import ultraslow_cli as us
 
@@ -20,13 +19,6 @@ KEYS = {
     "engine": "stepping",
     "grids": {"M": 8, "N": [8, 16, 32, 200]},
 }
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def alive(process):
@@ -46,8 +38,9 @@ def test_a_killed_run_resumes(cli, sent, code):
         stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
-    journal = Path("results/.study.journal")
-    wait_for(lambda: journal.exists() and journal.read_text().count("]") == 4)
+    wait_for(lambda: list(Path("results").glob(".study.*.journal")))
+    [journal] = Path("results").glob(".study.*.journal")
+    wait_for(lambda: journal.read_text().count("]") == 4)
     workers = process.children()
     process.send_signal(getattr(signal, sent))
     assert b"Traceback" not in process.communicate()[1]

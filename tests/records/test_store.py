@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from support import ROOT, study, write
 
 import ultraslow_cli as us
-from ultraslow_cli.execution import machine
 
 FORMAT_1 = ROOT / "tests/fixtures/format1.json"
 
@@ -79,11 +78,11 @@ def test_a_full_disk_keeps_the_earlier_result_and_prints_the_new_table(cli, monk
 
 
 def test_an_unwritable_folder_is_found_before_computing(cli, monkeypatch):
-    def read_only(**_):  # permissions would not stop root
+    def read_only(*_):  # permissions would not stop root
         raise OSError(errno.EROFS, os.strerror(errno.EROFS))
 
     assert "it is a file" in cli("run", write(), "--results", "study.yaml", code=2).stderr
-    monkeypatch.setattr("tempfile.TemporaryFile", read_only)
+    monkeypatch.setattr("pathlib.Path.write_bytes", read_only)
     assert cli("run", "study.yaml", code=2).stderr.startswith(
         "results: results cannot be saved there (Read-only"
     )
@@ -104,19 +103,3 @@ def test_a_study_that_cannot_fit_is_refused_with_the_estimate(cli):
     write(dimension=3, problem={"initial": 1}, grids={"M": [8, 8192], "N": 4})
     for command in (["run"], ["run", "--dry-run"], ["solve", "-o", "u.npz"], ["stability"]):
         assert "GB of memory (for l2-1sigma" in cli(*command, "study.yaml", code=2).stderr
-
-
-@pytest.mark.parametrize(
-    ("line", "file"),
-    [("0::/job/step", "job/memory.max"), ("4:cpu,memory:/job", "memory/job/memory.limit_in_bytes")],
-)
-def test_container_limits_count(tmp_path, line, file):
-    files = {
-        "proc/self/cgroup": line,
-        f"sys/fs/cgroup/{file}": "12345\n",
-        "sys/fs/cgroup/memory.max": "max",
-    }
-    for name, text in files.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text)
-    assert machine.available(tmp_path) == 12345

@@ -1,11 +1,11 @@
 """Finished rows on disk, so that an interrupted run can be resumed."""
 
 import json
-import tempfile
 from contextlib import suppress
 from pathlib import Path
 
 from ultraslow_cli.errors import InputError
+from ultraslow_cli.files import try_writing_in
 from ultraslow_cli.records import store
 from ultraslow_cli.records.record import Outcome
 
@@ -14,22 +14,20 @@ Place = tuple[int, int]
 
 
 class Journal:
-    """A line for each row, only ever appended, and marked with the study's fingerprint.
+    """A line for each row, only ever appended, so that a torn line costs nothing but itself.
 
-    So a torn line or a second run at the same time costs nothing but that line.
+    The file is named by the study's fingerprint too: another study of that name has its own.
     """
 
     def __init__(self, folder: Path, name: str, fingerprint: str) -> None:
         self.result = store.result_path(folder, name)
-        self._path = folder / f".{name}.journal"
+        self._path = folder / f".{name}.{fingerprint}.journal"
         self._fingerprint = fingerprint
 
     def check_writable(self) -> None:
         folder = self.result.parent
         try:
-            folder.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryFile(dir=folder, buffering=0) as file:
-                file.write(b"\n")
+            try_writing_in(folder)
         except OSError as error:
             reason = "it is a file" if folder.is_file() else error.strerror
             raise InputError(
@@ -48,13 +46,12 @@ class Journal:
         with suppress(OSError):
             for line in self._path.read_bytes().splitlines():
                 with suppress(ValueError, TypeError):
-                    fingerprint, i, k, outcome = json.loads(line)
-                    if fingerprint == self._fingerprint:
-                        found[i, k] = store.build(Outcome, outcome)
+                    i, k, outcome = json.loads(line)
+                    found[i, k] = store.build(Outcome, outcome)
         return {place: outcome for place, outcome in found.items() if not outcome.failure}
 
     def add(self, place: Place, outcome: Outcome) -> None:
-        line = json.dumps([self._fingerprint, *place, store.plain(outcome)])
+        line = json.dumps([*place, store.plain(outcome)])
         with self._path.open("ab", buffering=0) as file:
             file.write(b"\n" + line.encode())
 
