@@ -11,6 +11,7 @@ from ultraslow_cli.config.loading import load_study
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.execution import machine, memory
 from ultraslow_cli.execution.cluster import Cluster
+from ultraslow_cli.execution.executor import Executor
 from ultraslow_cli.execution.local import Local
 from ultraslow_cli.execution.runner import Observer, Run
 from ultraslow_cli.records import store
@@ -74,7 +75,9 @@ def run_together(
     if resume and folder is None:
         raise InputError("`resume` needs the `results` folder of the interrupted run")
     with ExitStack() as stack:
-        executor = stack.enter_context(closing(Cluster(scheduler))) if scheduler else Local(jobs)
+        executor: Executor = Local(jobs)
+        if scheduler:
+            executor = stack.enter_context(closing(Cluster(scheduler, observer.waiting)))
         work = Run(studies, executor, folder, observer)
         if resume:
             work.resume()
@@ -85,18 +88,20 @@ def solve(
     study: Study,
     *,
     at: Sequence[float] | None = None,
+    jobs: int | None = None,
     progress: Callable[[float], None] = lambda _: None,
 ) -> Solution:
     """One solve on the finest grids, for the first scheme, α and β.
 
     `at` are times, of which the nearest levels are kept; by default the last level is.
+    `jobs` is the number of cores to use; by default all are.
     `progress` hears the share that is done. Raises SolveError if the solve fails.
     """
     finest = study.series[0][-1].solve
     levels = [finest.steps] if at is None else nearest_levels(finest, at)
     task = Task((Row(finest, None, Measure("refined", "l2", "final", False)),))
     memory.require("the solve", [task], machine.available(), 8 * len(levels) * finest.grid.size)
-    with machine.threads_for(finest.grid.size, machine.cores()):
+    with machine.threads_for(finest.grid.size, jobs or machine.cores()):
         return solution(finest, levels, progress)
 
 

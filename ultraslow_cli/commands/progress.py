@@ -1,6 +1,5 @@
 """Progress on standard error: a bar on a terminal, plain lines in a log."""
 
-import os
 import sys
 from time import monotonic
 from typing import Any
@@ -41,11 +40,9 @@ class Progress(Observer):
             from tqdm import tqdm
 
             tqdm.monitor_interval = 0  # its thread would make forking unsafe
-            shape = "{percentage:3.0f}%|{bar}| {n:.1f}/{total} solves, {elapsed}"
-            width = min(os.get_terminal_size(sys.stderr.fileno()).columns or 80, 80) - 1
-            self._bar = tqdm(
-                total=total, bar_format=shape, ncols=width, nrows=24, leave=False, miniters=0
-            )
+            # On a terminal of size 0, tqdm would find no row for the bar, and cuts one character.
+            shape = "{percentage:3.0f}%|{bar:40}| {n:.1f}/{total} solves, {elapsed} "
+            self._bar = tqdm(total=total, bar_format=shape, nrows=24, leave=False, miniters=0)
 
     def advanced(self, done: float) -> None:
         self._done = min(max(done, self._done), self._total)
@@ -58,14 +55,20 @@ class Progress(Observer):
                 f"{self._done:.1f} of {_solves(self._total)} after {self._last - self._start:.0f} s"
             )
 
+    def waiting(self, message: str) -> None:
+        self._interject(f"warning: {message}")
+
     def failed(self, message: str) -> None:
-        if self._bar is not None:
-            self._bar.clear()
-        tell(f"error: {message}")
+        self._interject(f"error: {message}")
 
     def unsaved(self, error: InputError) -> None:
         self.all_saved = False
         self.failed(str(error))
+
+    def _interject(self, line: str) -> None:
+        if self._bar is not None:
+            self._bar.clear()
+        tell(line)
 
 
 def _solves(count: int) -> str:

@@ -1,5 +1,6 @@
 """Runs studies together: plan, compute, diagnose, record."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -18,13 +19,17 @@ from ultraslow_cli.studies.study import Row, Study
 
 
 class Observer:
-    """Hears how a run goes. This one ignores it all."""
+    """Hears how a run goes. This one ignores its progress."""
 
     def started(self, total: int, reused: int) -> None:
         """`total` solves are to be computed."""
 
     def advanced(self, done: float) -> None:
         """So many solves are done, counting the shares of those under way."""
+
+    def waiting(self, message: str) -> None:
+        """Nothing can be computed for now, and the message says why."""
+        warnings.warn(message, stacklevel=1)
 
     def failed(self, message: str) -> None:
         """A solve failed, or could not be saved; the run goes on."""
