@@ -26,6 +26,9 @@ results = click.option(
 quiet = click.option(
     "--quiet", "-q", is_flag=True, help="Show no progress; only warnings and errors."
 )
+jobs = click.option(
+    "--jobs", "-j", type=click.IntRange(1), metavar="N", help="Cores to use (default: all)."
+)
 plugins = click.option(
     "--plugin",
     "plugins",

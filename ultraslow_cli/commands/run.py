@@ -12,6 +12,7 @@ from ultraslow_cli.commands import options
 from ultraslow_cli.commands.output import Output, table_options, tell_notes
 from ultraslow_cli.commands.terminal import Exit, out, spell, tell
 from ultraslow_cli.errors import InputError
+from ultraslow_cli.files import check_writable
 from ultraslow_cli.reports.notes import agreement
 from ultraslow_cli.reports.result import Result
 
@@ -39,9 +40,7 @@ if TYPE_CHECKING:
     "--dry-run", is_flag=True, help="List the solves, engines and memory; compute nothing."
 )
 @click.option("--resume", is_flag=True, help="Reuse the solves that an earlier run finished.")
-@click.option(
-    "--jobs", "-j", type=click.IntRange(1), metavar="N", help="Cores to use (default: all)."
-)
+@options.jobs
 @click.option("--scheduler", metavar="ADDRESS", help="Compute on the Dask cluster at this address.")
 @options.plugins
 @options.quiet
@@ -75,6 +74,8 @@ def run(
     if dry_run:
         _describe(studies, local=scheduler is None)
         return
+    if output.path:
+        check_writable(output.path)
     try:
         with Progress(quiet) as progress:
             found = run_together(studies, jobs or cores(), scheduler, results, resume, progress)

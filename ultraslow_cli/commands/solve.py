@@ -7,6 +7,7 @@ import click
 from ultraslow_cli.commands import options
 from ultraslow_cli.commands.output import tell_notes
 from ultraslow_cli.errors import InputError
+from ultraslow_cli.files import check_writable
 from ultraslow_cli.reports.notes import poor_source
 
 
@@ -20,6 +21,7 @@ from ultraslow_cli.reports.notes import poor_source
 )
 @click.option("--plot", type=options.PATH, metavar="FILE", help="Draw it, as .png, .pdf or .svg.")
 @options.overrides
+@options.jobs
 @options.plugins
 @options.quiet
 def solve(
@@ -28,6 +30,7 @@ def solve(
     at: str | None,
     plot: Path | None,
     overrides: tuple[str, ...],
+    jobs: int | None,
     plugins: tuple[Path, ...],
     quiet: bool,
 ) -> None:
@@ -54,9 +57,11 @@ def solve(
         first = study.series[0][-1].solve
         notes.append(f"warning: solving only the first case ({first}); --set chooses another")
     tell_notes(study.name, notes, quiet=quiet)
+    for path in filter(None, (output, plot)):
+        check_writable(path)
     with Progress(quiet) as progress:
         progress.started(1, 0)
-        solution = api.solve(study, at=times, progress=progress.advanced)
+        solution = api.solve(study, at=times, jobs=jobs, progress=progress.advanced)
     notes = poor_source(solution.source_accuracy)
     if at:
         notes.append(f"kept the levels at t = {', '.join(f'{t:.6g}' for t in solution.t[:20])}")

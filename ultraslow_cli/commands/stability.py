@@ -26,7 +26,8 @@ def stability(config: str, overrides: tuple[str, ...], plugins: tuple[Path, ...]
 
     study = options.load_one(config, overrides, plugins)
     checked_plan([study], machine.available())
-    checks, thresholds = analyse(study)
+    with machine.limited_threads(machine.cores()):
+        checks, thresholds = analyse(study)
     rows = [
         [
             c.source,

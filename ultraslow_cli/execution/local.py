@@ -19,6 +19,9 @@ from ultraslow_cli.studies.methods import Plugin
 _PROCESSES_PAY_FROM = 1e5
 """The `work` below which starting processes takes longer than it saves."""
 
+_MOST_PROCESSES = {"win32": 63}
+"""On Windows, `wait` takes no more handles."""
+
 
 class Local:
     """Up to `jobs` processes; cores that no process takes serve as threads.
@@ -33,9 +36,11 @@ class Local:
         return machine.available()
 
     def run(self, tasks: list[Task], plugins: list[Plugin], hear: Callable[[Event], None]) -> None:
-        count = memory.how_many_fit(tasks, self._jobs, self.memory())
+        most = min(self._jobs, _MOST_PROCESSES.get(sys.platform, self._jobs))
+        count = memory.how_many_fit(tasks, most, machine.available_to_all())
         if count > 1 and sum(task.work for task in tasks) > _PROCESSES_PAY_FROM:
-            _in_processes(tasks, plugins, hear, count, self._jobs // count)
+            threads = max(1, min(self._jobs, machine.cores()) // count)
+            _in_processes(tasks, plugins, hear, count, threads)
             return
         for number, task in enumerate(tasks):
             work(number, task, self._jobs, hear)

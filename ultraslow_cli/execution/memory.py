@@ -3,20 +3,20 @@
 from itertools import accumulate
 
 from ultraslow_cli.errors import InputError
+from ultraslow_cli.execution.machine import PROCESS
 from ultraslow_cli.problems.fields import source_terms
 from ultraslow_cli.solvers.march import block_length
 from ultraslow_cli.solvers.plan import Task, engine_of, history_of
 from ultraslow_cli.spatial.grid import Grid
 from ultraslow_cli.studies.study import Solve
 
-_PROCESS = 100e6
 _POLES = 16
 """Typical for smooth data; rough data can take several times as many."""
 
 
 def estimate(task: Task) -> float:
     """The peak of a process that runs the task, in bytes."""
-    return _PROCESS + 8 * max(_stage(stage, task.in_lockstep) for stage in task.stages())
+    return PROCESS + 8 * max(_stage(stage, task.in_lockstep) for stage in task.stages())
 
 
 def _stage(solves: list[Solve], lockstep: bool) -> float:
