@@ -1,6 +1,7 @@
 """The `ultraslow` command, and the one place where failures become exit codes."""
 
 import gc
+import os
 import signal
 import sys
 from typing import Any
@@ -18,7 +19,7 @@ from ultraslow_cli.commands import (
     stability,
     table,
 )
-from ultraslow_cli.commands.terminal import Exit, tell
+from ultraslow_cli.commands.terminal import Exit, open_closed_streams, tell
 from ultraslow_cli.errors import InputError, SolveError
 from ultraslow_cli.version import __version__
 
@@ -65,6 +66,9 @@ def main() -> None:
 
 def start() -> None:
     """The entry point of a process of its own."""
+    open_closed_streams()
+    # Plots go to files. A notebook exports a backend, and without it matplotlib fails to import.
+    os.environ["MPLBACKEND"] = "agg"
     # Imports and configs leave little garbage, and looking for it costs a tenth of a short run.
     gc.set_threshold(100_000)
     try:

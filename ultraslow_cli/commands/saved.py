@@ -1,7 +1,7 @@
 """Finds saved results by name, file or folder."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from ultraslow_cli.config.examples import bundled
@@ -15,7 +15,7 @@ def read_all(names: Sequence[str], folder: Path) -> list[Record]:
     """With no names: all directly in the folder or, if there are none, in its subfolders."""
     try:
         paths = [path for name in names for path in _find(name, folder)]
-        paths = paths or _in_order(folder.glob("*.json")) or _in_order(folder.glob("*/*.json"))
+        paths = paths or _results(folder, "*.json") or _results(folder, "*/*.json")
     except OSError as error:
         raise InputError(f"{error.filename}: cannot be read: {error.strerror}") from None
     if not paths:
@@ -34,24 +34,29 @@ def _find(name: str, folder: Path) -> list[Path]:
         if file.exists() and not file.is_dir():
             return [file]
     for candidate in (path, folder / name):
-        if found := _in_order(candidate.glob("*.json")):
+        if found := _results(candidate, "*.json"):
             return found
     # `run paper` and `run paper/table4` save under the stems of their configs.
     stems = [config.stem for key, config in bundled().items() if name in (key, key.split("/")[0])]
     files = [store.result_path(folder, stem) for stem in stems]
-    if found := [file for file in files if file.exists()] or _in_order(
-        f for f in folder.glob("*/*.json") if f.stem == name
-    ):
+    if found := [file for file in files if file.exists()] or [
+        file for file in _results(folder, "*/*.json") if file.stem == name
+    ]:
         return found
-    near = nearest(name, (file.stem for file in folder.glob("*.json")))
+    near = nearest(name, (file.stem for file in _results(folder, "*.json")))
     mend = (
         f"did you mean `{near}`?" if near else "compute it with `ultraslow run`, or give --results"
     )
     raise InputError(f"{name}: no such result in {folder}; {mend}")
 
 
-def _in_order(paths: Iterable[Path]) -> list[Path]:
-    """N=8 before N=16."""
+def _results(folder: Path, pattern: str) -> list[Path]:
+    """N=8 before N=16, and nothing hidden, such as macOS's ._x.json or Jupyter's checkpoints."""
+    paths = [
+        path
+        for path in folder.glob(pattern)
+        if not any(part.startswith(".") for part in path.relative_to(folder).parts)
+    ]
     return sorted(
         paths, key=lambda path: re.sub(r"(?<![.\d])\d+", lambda n: n[0].zfill(12), str(path))
     )

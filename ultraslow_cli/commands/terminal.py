@@ -1,4 +1,4 @@
-"""Printing that survives narrow encodings and closed pipes."""
+"""Printing that survives narrow encodings and closed streams."""
 
 import os
 import sys
@@ -17,6 +17,18 @@ class Exit(IntEnum):
     BAD_INPUT = 2
     DISAGREEMENT = 3
     INTERRUPTED = 130
+
+
+def open_closed_streams() -> None:
+    """Puts the null device in the place of standard streams that were closed, as by `>&-`.
+
+    Otherwise the next file to be opened would get their descriptor, and what libraries print.
+    """
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            descriptor = os.open(os.devnull, os.O_RDWR)  # the lowest free one
+            os.set_inheritable(descriptor, True)
+            setattr(sys, name, os.fdopen(descriptor, mode, encoding="utf-8", closefd=False))
 
 
 def spell(text: str, stream: TextIO | None = None) -> str:
@@ -55,9 +67,7 @@ def tell(line: str) -> None:
         _write(sys.stderr, line + "\n")
 
 
-def _write(stream: TextIO | None, text: str) -> None:
-    if stream is None:
-        return
+def _write(stream: TextIO, text: str) -> None:
     try:
         stream.write(spell(text, stream))
         stream.flush()
