@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from ultraslow_cli.formulas.expression import ONE, ZERO, Node, call, number, substitute
+from ultraslow_cli.formulas.expression import ONE, ZERO, Node, call, number, substitute, walk
 from ultraslow_cli.formulas.parser import parse
 
 _ARGUMENTS = "abcd"
@@ -62,13 +62,16 @@ def _partials(op: str) -> tuple[Node, ...]:
 
 def differentiate(node: Node, variable: str) -> Node:
     """The derivative where it exists; a kink contributes no delta."""
-    if variable not in node.names:
-        return ZERO
-    if not node.args:
-        return number(1)
+    slopes: dict[Node, Node] = {}
+    for part in walk(node, lambda part: variable in part.names):
+        slopes[part] = _chain_rule(part, slopes) if part.args else ONE
+    return slopes.get(node, ZERO)
+
+
+def _chain_rule(node: Node, slopes: dict[Node, Node]) -> Node:
     arguments = dict(zip(_ARGUMENTS, node.args, strict=False))
     total = ZERO
     for arg, partial in zip(node.args, _partials(node.op), strict=True):
-        if variable in arg.names:
-            total += substitute(partial, arguments) * differentiate(arg, variable)
+        if arg in slopes:
+            total += substitute(partial, arguments) * slopes[arg]
     return total
