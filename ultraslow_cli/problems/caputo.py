@@ -7,7 +7,16 @@ import numpy as np
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.formulas.differentiation import differentiate
-from ultraslow_cli.formulas.expression import ZERO, Node, Values, call, number, sample, substitute
+from ultraslow_cli.formulas.expression import (
+    ZERO,
+    Node,
+    Values,
+    call,
+    number,
+    sample,
+    substitute,
+    walk,
+)
 from ultraslow_cli.problems.quadrature import Rule, at_many, converged_rule
 
 _FLAT = 1e-17
@@ -29,7 +38,7 @@ def at_start(node: Node) -> Node:
 
 
 def _has_undefined_constant(node: Node) -> bool:
-    return bool(node.args) and (not node.names or any(map(_has_undefined_constant, node.args)))
+    return any(part.args and not part.names for part in walk(node))
 
 
 def closed_form(node: Node, alpha: float) -> Node | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.formulas.differentiation import differentiate
-from ultraslow_cli.formulas.expression import Node, Values, number, sample
+from ultraslow_cli.formulas.expression import Node, Values, number, sample, walk
 from ultraslow_cli.problems.quadrature import tanh_sinh
 
 _MOST_PLACES = 8
@@ -46,17 +46,14 @@ def roughest(
 
 def _switches(node: Node, variable: str) -> Iterator[Node]:
     """The parts at whose zeros an operation is not smooth."""
-    if variable not in node.names or not node.args:
-        return
-    first, last = node.args[0], node.args[-1]
-    if node.op in ("min", "max"):
-        yield first + number(-1) * last
-    elif node.op in ("abs", "sign", "sqrt", "/", "log") or (
-        node.op == "^" and (last.names or last.value % 1)
-    ):
-        yield last if node.op == "/" else first
-    for arg in node.args:
-        yield from _switches(arg, variable)
+    for part in walk(node, lambda part: part.args and variable in part.names):
+        first, last = part.args[0], part.args[-1]
+        if part.op in ("min", "max"):
+            yield first + number(-1) * last
+        elif part.op in ("abs", "sign", "sqrt", "/", "log") or (
+            part.op == "^" and (last.names or last.value % 1)
+        ):
+            yield last if part.op == "/" else first
 
 
 def _roots(curve: Node, variable: str, points: Array, others: Values) -> list[float]:
