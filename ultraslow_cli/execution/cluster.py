@@ -33,6 +33,7 @@ class Cluster:
         except ImportError:
             raise InputError("--scheduler needs Dask: pip install 'ultraslow[cluster]'") from None
         self._address, self._waiting = address, waiting
+        self._memory_known = False
         with self._asking():
             self._client = Client(address, set_as_default=False)
 
@@ -43,13 +44,16 @@ class Cluster:
     def memory(self) -> int | None:
         with self._asking():
             workers = self._client.scheduler_info(n_workers=-1)["workers"]  # not only the first 5
+        self._memory_known = bool(workers)
         limits = [worker.get("memory_limit") for worker in workers.values()]
         return max(limits) if limits and all(limits) else None
 
     def run(self, tasks: list[Task], plugins: list[Plugin], hear: Callable[[Event], None]) -> None:
         if not tasks:
             return
-        self._wait_for_workers(tasks)
+        self._wait_for_workers()
+        if not self._memory_known:  # there were no workers when the run was planned
+            memory.require("a task on the cluster", tasks, self.memory())
         topic = f"ultraslow-{os.urandom(8).hex()}"
         news: queue.SimpleQueue[Event | int] = queue.SimpleQueue()
         self._client.subscribe_topic(topic, lambda event: news.put(pickle.loads(event[1])))
@@ -62,8 +66,7 @@ class Cluster:
             try:
                 item = news.get(timeout=_SECONDS_BETWEEN_POLLS)
             except queue.Empty:
-                if not self._has_workers():
-                    self._wait_for_workers([tasks[number] for number in futures])
+                self._wait_for_workers()
                 continue
             hear(item if isinstance(item, Event) else _result(futures.pop(item), item, tasks[item]))
 
@@ -73,15 +76,14 @@ class Cluster:
             lambda pickled: pickle.loads(pickled)(), pickle.dumps(call), key=key, priority=priority
         )
 
-    def _wait_for_workers(self, tasks: list[Task]) -> None:
-        """Returns once there are workers, and refuses the tasks if they fit in none."""
-        if not self._has_workers():
-            self._waiting(f"the cluster at {self._address} has no workers; waiting for one")
-            demand = self._client.submit(int, pure=False)  # or an adaptive cluster starts none
-            while not self._has_workers():
-                time.sleep(_SECONDS_BETWEEN_POLLS)
-            demand.release()
-        memory.require("a task on the cluster", tasks, self.memory())
+    def _wait_for_workers(self) -> None:
+        if self._has_workers():
+            return
+        demand = self._client.submit(int, pure=False)  # or an adaptive cluster starts none
+        self._waiting(f"the cluster at {self._address} has no workers; waiting for one")
+        while not self._has_workers():
+            time.sleep(_SECONDS_BETWEEN_POLLS)
+        demand.release()
 
     def _has_workers(self) -> bool:
         with self._asking():
