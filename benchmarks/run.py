@@ -22,7 +22,7 @@ from threadpoolctl import threadpool_limits
 import ultraslow_cli as us
 from ultraslow_cli.execution.local import Local
 from ultraslow_cli.execution.machine import cores
-from ultraslow_cli.solvers import plan, task
+from ultraslow_cli.solvers import plan, rows
 from ultraslow_cli.solvers.engine import Site
 
 HERE = Path(__file__).parent
@@ -194,7 +194,7 @@ def parallelism() -> None:
     processes = timed(lambda: Local(cores()).run(tasks, [], lambda _: None))
     with threadpool_limits(1), ThreadPoolExecutor(cores()) as pool:
         threads = timed(
-            lambda: list(pool.map(lambda t: list(task.compute(t, lambda _: None)), tasks))
+            lambda: list(pool.map(lambda t: list(rows.compute(t, lambda _: None)), tasks))
         )
     figure = f"{processes:.2f} s in processes against {threads:.2f} s in threads"
     report("The paper's tasks", figure, "the default, processes, is faster", processes < threads)

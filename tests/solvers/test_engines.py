@@ -6,7 +6,7 @@ import pytest
 from support import column, run, study
 
 import ultraslow_cli as us
-from ultraslow_cli.solvers import reduction
+from ultraslow_cli.solvers import krylov
 from ultraslow_cli.spatial import toeplitz
 
 
@@ -96,7 +96,7 @@ def test_a_source_that_is_no_sum_of_products_is_stepped():
 def test_where_no_space_is_large_enough_auto_steps_and_reduced_fails(monkeypatch):
     keys = {"grids": {"M": 400, "N": [4, 8]}, "problem": {"initial": "1", "source": "x"}}
     expected = column(run(**keys), "error")
-    monkeypatch.setattr(reduction, "capacity", lambda size: 8)
+    monkeypatch.setattr(krylov, "capacity", lambda size: 8)
     result = run(**keys)
     assert engines(result) == {"stepping"}
     assert column(result, "error") == pytest.approx(expected, rel=1e-8)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ultraslow_cli.records.record import Outcome
-from ultraslow_cli.solvers.reduction import DENSE_SIZE
+from ultraslow_cli.solvers.krylov import DENSE_SIZE
 from ultraslow_cli.spatial.grid import Grid, fits
 from ultraslow_cli.studies.study import Row, Series, Solve, series_of
 

@@ -9,8 +9,8 @@ from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.config.schema import Config
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.names import lookup, suggestion
+from ultraslow_cli.solvers.krylov import Diagonal
 from ultraslow_cli.solvers.march import System, march
-from ultraslow_cli.solvers.reduction import Diagonal
 from ultraslow_cli.spatial.stencil import Stencil
 from ultraslow_cli.studies.methods import BUILT_IN, Catalogue, describe
 from ultraslow_cli.temporal.history import Derivative

@@ -13,8 +13,8 @@ from ultraslow_cli.errors import InputError
 from ultraslow_cli.execution import memory
 from ultraslow_cli.execution.executor import Event, Parcel, failed, work
 from ultraslow_cli.records.record import Outcome
+from ultraslow_cli.solvers.levels import reason
 from ultraslow_cli.solvers.plan import Task
-from ultraslow_cli.solvers.tracks import reason
 from ultraslow_cli.studies.methods import Plugin
 
 _SECONDS_BETWEEN_POLLS = 0.5

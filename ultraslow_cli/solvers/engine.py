@@ -9,10 +9,10 @@ import numpy as np
 
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.problems.fields import Sampler, source_terms
+from ultraslow_cli.solvers.krylov import DENSE_SIZE, KrylovSpace, Modes, complete_modes
+from ultraslow_cli.solvers.levels import SETTLED, Track, advance, reason
 from ultraslow_cli.solvers.march import System
 from ultraslow_cli.solvers.plan import engine_of
-from ultraslow_cli.solvers.reduction import DENSE_SIZE, KrylovSpace, Modes, complete_modes
-from ultraslow_cli.solvers.tracks import SETTLED, Track, advance, reason
 from ultraslow_cli.spatial.grid import Grid
 from ultraslow_cli.spatial.stencil import Stencil
 from ultraslow_cli.spatial.toeplitz import Toeplitz

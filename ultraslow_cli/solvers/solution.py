@@ -8,8 +8,8 @@ import numpy as np
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import InputError, SolveError
 from ultraslow_cli.solvers.engine import Engine
-from ultraslow_cli.solvers.gauges import Ruler
-from ultraslow_cli.solvers.tracks import Levels, advance
+from ultraslow_cli.solvers.levels import Levels, advance
+from ultraslow_cli.solvers.norms import Ruler
 from ultraslow_cli.studies.study import Solve
 
 

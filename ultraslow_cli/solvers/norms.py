@@ -7,7 +7,7 @@ import numpy as np
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.problems.fields import Field
-from ultraslow_cli.solvers.tracks import Levels, Track
+from ultraslow_cli.solvers.levels import Levels, Track
 from ultraslow_cli.spatial.grid import Grid
 from ultraslow_cli.studies.study import Row
 

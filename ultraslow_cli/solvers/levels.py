@@ -13,9 +13,9 @@ import numpy as np
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import UltraslowError
 from ultraslow_cli.problems.fields import Field, side_by_side, source_terms
+from ultraslow_cli.solvers.krylov import Diagonal, Modes
 from ultraslow_cli.solvers.march import System, march
 from ultraslow_cli.solvers.plan import history_of
-from ultraslow_cli.solvers.reduction import Diagonal, Modes
 from ultraslow_cli.studies.methods import describe
 from ultraslow_cli.studies.study import Solve
 

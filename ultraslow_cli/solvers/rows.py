@@ -12,9 +12,9 @@ from ultraslow_cli.errors import SolveError
 from ultraslow_cli.problems.fields import Field
 from ultraslow_cli.records.record import Outcome
 from ultraslow_cli.solvers.engine import Engine
-from ultraslow_cli.solvers.gauges import Gauge, Ruler
+from ultraslow_cli.solvers.levels import Track, advance
+from ultraslow_cli.solvers.norms import Gauge, Ruler
 from ultraslow_cli.solvers.plan import Task
-from ultraslow_cli.solvers.tracks import Track, advance
 from ultraslow_cli.studies.study import Row, Solve
 
 

@@ -74,7 +74,7 @@ class KrylovSpace:
         self._count = 0
         self._counts: list[int] = []
         self._modes: Modes | None = None
-        self._tips = _independent([initial, *profiles])
+        self._chains = _independent([initial, *profiles])
         if initial.any():
             self._add(initial)
             self._initial[0] = initial @ operator.apply(self._basis[0])
@@ -86,11 +86,11 @@ class KrylovSpace:
     def grow(self, poles: int, tick: Callable[[], None]) -> bool:
         """Adds poles, evenly spread in log p at any count. False if there is no room left."""
         for added in range(poles):
-            if self._count + len(self._tips) > len(self._basis):
+            if self._count + len(self._chains) > len(self._basis):
                 return added > 0
             pole = self._lowest * self._spread ** ((0.2 + self.poles * _GOLDEN) % 1)
-            solved = self._operator.solve_each(pole, self._tips, self._tolerances())
-            self._tips = list(map(self._add, solved))
+            solved = self._operator.solve_each(pole, self._chains, self._tolerances())
+            self._chains = list(map(self._add, solved))
             self._counts.append(self._count)
             self._modes = None
             tick()
@@ -119,21 +119,21 @@ class KrylovSpace:
         return self._modes
 
     def _tolerances(self) -> list[float]:
-        """How well each tip's solve must be done: its error counts only as much as the tip does.
+        """How well the next solve of each chain must be done: its error counts only as much as its vector does.
 
-        A tip's weight is its largest share in (A + ip)^-1 of the data. Real shifts would
+        That vector's weight is its largest share in (A + ip)^-1 of the data. Real shifts would
         understate what a source that oscillates in time asks of the space.
         """
-        k, tips = self._count, len(self._tips)
-        if self.poles < 2 or self._counts[-1] - self._counts[-2] < tips:
-            return [TOLERANCE] * tips
+        k, chains = self._count, len(self._chains)
+        if self.poles < 2 or self._counts[-1] - self._counts[-2] < chains:
+            return [TOLERANCE] * chains
         gram, (inverses, rotation) = self._gram[:k, :k], self._diagonalise(k)
         data = np.vstack([self._sources[:, :k], self._initial[:k] @ gram])
         shifts = 1j * self._lowest * self._spread ** np.linspace(0, 1.2, 13)
         data = np.array([row / np.abs(row).max() for row in data if row.any()])
         modal = (data @ rotation) / (1 + shifts[:, None, None] * inverses)
         sizes = np.sqrt(np.abs(modal) ** 2 @ inverses)[..., None]
-        shares = np.abs(modal @ rotation[-tips:].T) * np.sqrt(gram.diagonal()[-tips:]) / sizes
+        shares = np.abs(modal @ rotation[-chains:].T) * np.sqrt(gram.diagonal()[-chains:]) / sizes
         return [TOLERANCE / min(1, max(share, 1e-10)) for share in shares.max(axis=(0, 1))]
 
     def _diagonalise(self, count: int) -> tuple[Array, Array]:
@@ -141,7 +141,7 @@ class KrylovSpace:
         return np.maximum(inverses, 1e-17 * inverses.max(initial=0)), rotation
 
     def _add(self, vector: Array) -> Array:
-        """Appends what is new in the vector, and returns the tip from which its chain goes on."""
+        """Appends what is new in the vector, and returns the vector from which its chain goes on."""
         k, basis = self._count, self._basis[: self._count]
         new = vector / np.abs(vector).max()
         for _ in range(2):
