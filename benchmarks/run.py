@@ -23,7 +23,7 @@ import ultraslow_cli as us
 from ultraslow_cli.execution.local import Local
 from ultraslow_cli.execution.machine import cores
 from ultraslow_cli.solvers import plan, rows
-from ultraslow_cli.solvers.engine import Site
+from ultraslow_cli.solvers.space import SpaceDiscretization
 
 HERE = Path(__file__).parent
 COMMAND = [sys.executable, "-m", "ultraslow_cli"]
@@ -101,8 +101,8 @@ def paper() -> None:
 def pycaputo() -> None:
     config = BASE | {"scheme": "l1", "grids": {"M": 512, "N": 2000}}
     solve = us.load(config).series[0][0].solve
-    site = Site(solve.stencil, solve.beta, 1.0, solve.grid)
-    matrix, source = site.operator.dense(), site.sampler.source(solve.problem)
+    space = SpaceDiscretization(solve.stencil, solve.beta, 1.0, solve.grid)
+    matrix, source = space.operator.dense(), space.sampler.source(solve.problem)
     s, found = solve.mesh.nodes(np.arange(2001)), []
     times = [timed(lambda: found.append(us.solve(us.load(config)).u[0, 1:-1])) for _ in range(5)]
     baseline = timed(

@@ -137,7 +137,7 @@ def test_forms_that_read_like_the_clean_file(old, new):
             "  exact: s^3 * (1 - x^2)^4",
             "  source: sin(x*t)\nengine: reduced",
             "11: engine",
-            "no short sum",
+            "not separable",
         ),
         (
             "  exact: s^3 * (1 - x^2)^4",

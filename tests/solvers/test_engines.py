@@ -6,7 +6,7 @@ import pytest
 from support import column, run, study
 
 import ultraslow_cli as us
-from ultraslow_cli.solvers import krylov
+from ultraslow_cli.solvers import krylov, reduced, reduced_spaces
 from ultraslow_cli.spatial import toeplitz
 
 
@@ -109,3 +109,21 @@ def test_a_solve_that_does_not_converge_is_named_and_gives_no_number(monkeypatch
     result = us.run(study(grids={"M": 300, "N": 4}, engine=engine))
     assert result.rows[0]["error"] is None
     assert "α = 0.5, β = 1.5, M = 300, N = 4: conjugate gradients did not" in result.failures[0]
+
+
+@pytest.mark.parametrize("capacity", [400, 12])
+def test_a_space_that_proves_too_small_in_mid_run_hands_out_each_level_once(monkeypatch, capacity):
+    """The second source sets in after the first levels are out; 12 vectors then force stepping."""
+    keys = {
+        "problem": {"initial": "sin(pi*x)", "source": "max(s - 0.4, 0)^2*sign(x - 0.3)"},
+        "beta": 2,
+        "grids": {"M": 300, "N": [200, 400]},
+        "error": {"at": "max"},
+    }
+    expected = column(run(engine="stepping", **keys), "error")
+    monkeypatch.setattr(reduced, "_HELD_STEPS", 64)
+    monkeypatch.setattr(reduced_spaces, "_suffices", lambda *_: True)
+    monkeypatch.setattr(krylov, "capacity", lambda size: capacity)
+    result = run(**keys)
+    assert engines(result) == {"reduced" if capacity == 400 else "stepping"}
+    assert column(result, "error") == pytest.approx(expected, rel=1e-7)

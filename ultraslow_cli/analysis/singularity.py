@@ -9,7 +9,7 @@ from ultraslow_cli.errors import SolveError
 from ultraslow_cli.formulas.expression import ZERO, sample
 from ultraslow_cli.problems.caputo import at_start
 from ultraslow_cli.records.record import Measure, SeriesRecord
-from ultraslow_cli.solvers.engine import Site
+from ultraslow_cli.solvers.space import SpaceDiscretization
 from ultraslow_cli.spatial.grid import AXES
 from ultraslow_cli.studies.study import Solve
 
@@ -53,11 +53,11 @@ def _of_exact(solve: Solve) -> float:
 def _of_residual(solve: Solve, measure: Measure, error: float) -> Layer | None:
     """If f - A u_0 starts like s^ν, then u - u_0 starts like s^(ν + α)."""
     grid, alpha, mesh = solve.grid, solve.alpha, solve.mesh
-    site = Site(solve.stencil, solve.beta, solve.problem.diffusivity, grid)
-    initial = site.sampler.initial(solve.problem)
-    source = site.sampler.source(solve.problem)(np.array([1e-30, 1e-29]) * mesh.clock.span)
-    residuals = source - site.operator.apply(initial)
-    first, second = (float(grid.norm(site.operator.precondition(0, r))) for r in residuals)
+    space = SpaceDiscretization(solve.stencil, solve.beta, solve.problem.diffusivity, grid)
+    initial = space.sampler.initial(solve.problem)
+    source = space.sampler.source(solve.problem)(np.array([1e-30, 1e-29]) * mesh.clock.span)
+    residuals = source - space.operator.apply(initial)
+    first, second = (float(grid.norm(space.operator.precondition(0, r))) for r in residuals)
     if not 1e-12 * grid.norm(initial) < first < math.inf or not second:
         return None
     exponent = alpha + math.log10(second / first)
@@ -66,7 +66,7 @@ def _of_residual(solve: Solve, measure: Measure, error: float) -> Layer | None:
     if solve.problem.exact is None:
         return Layer(exponent)
     # A smooth exact solution leaves a residual of O(h²). Its layer counts if it is large enough.
-    early = float(grid.norm(site.operator.precondition(mesh.narrowest() ** -alpha, residuals[0])))
+    early = float(grid.norm(space.operator.precondition(mesh.narrowest() ** -alpha, residuals[0])))
     effect = early if measure.at == "max" else first / mesh.steps
     return Layer(alpha, True) if abs(exponent - alpha) < 0.01 and effect > 3 * error else None
 

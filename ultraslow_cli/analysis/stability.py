@@ -9,9 +9,9 @@ import numpy as np
 from ultraslow_cli.analysis import inequalities
 from ultraslow_cli.analysis.inequalities import Instance
 from ultraslow_cli.errors import InputError, SolveError
-from ultraslow_cli.solvers.levels import reason
 from ultraslow_cli.spatial.centered import Centered
 from ultraslow_cli.spatial.wsgd import ShiftedGrunwald
+from ultraslow_cli.studies.methods import reason
 from ultraslow_cli.studies.study import Solve, Study
 from ultraslow_cli.temporal.history import Derivative
 from ultraslow_cli.temporal.l12 import L12

@@ -18,7 +18,7 @@ from ultraslow_cli.formulas.expression import Node, evaluate
 from ultraslow_cli.formulas.parser import parse
 from ultraslow_cli.problems.statement import Formula, Statement
 from ultraslow_cli.records.record import Measure, ReferenceValue
-from ultraslow_cli.solvers.plan import obstacle_to_reduction
+from ultraslow_cli.solvers.reduced import obstacle_to_reduction
 from ultraslow_cli.spatial.grid import AXES, Box
 from ultraslow_cli.studies.methods import Catalogue, Plugin
 from ultraslow_cli.studies.study import Study

@@ -13,9 +13,8 @@ from ultraslow_cli.errors import InputError
 from ultraslow_cli.execution import memory
 from ultraslow_cli.execution.executor import Event, Parcel, failed, work
 from ultraslow_cli.records.record import Outcome
-from ultraslow_cli.solvers.levels import reason
 from ultraslow_cli.solvers.plan import Task
-from ultraslow_cli.studies.methods import Plugin
+from ultraslow_cli.studies.methods import Plugin, reason
 
 _SECONDS_BETWEEN_POLLS = 0.5
 """Of the scheduler, while no news comes: soon enough for a person, and no load for Dask."""

@@ -5,13 +5,12 @@ from itertools import accumulate
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.execution.machine import PROCESS
 from ultraslow_cli.problems.fields import source_terms
-from ultraslow_cli.solvers.march import block_length
-from ultraslow_cli.solvers.plan import Task, engine_of, history_of
+from ultraslow_cli.solvers.engines import engine_of
+from ultraslow_cli.solvers.march import history_of
+from ultraslow_cli.solvers.plan import Task
+from ultraslow_cli.solvers.space import space_key
 from ultraslow_cli.spatial.grid import Grid
 from ultraslow_cli.studies.study import Solve
-
-_POLES = 16
-"""Typical for smooth data; rough data can take several times as many."""
 
 
 def estimate(task: Task) -> float:
@@ -20,35 +19,26 @@ def estimate(task: Task) -> float:
 
 
 def _stage(solves: list[Solve], lockstep: bool) -> float:
-    sites = {(solve.grid, solve.beta): solve for solve in solves}.values()
+    spaces = {space_key(solve): solve for solve in solves}.values()
     finals = (
-        2 * sum(solve.grid.size for solve in solves if solve.grid == solves[-1].grid) / len(sites)
+        2 * sum(solve.grid.size for solve in solves if solve.grid == solves[-1].grid) / len(spaces)
     )
-    loops = [_time_loop(solve) for solve in solves]
-    return sum(map(_site, sites)) + finals + (sum(loops) if lockstep else max(loops))
+    loops = [engine_of(solve).doubles(solve)[1] for solve in solves]
+    return sum(map(_space, spaces)) + finals + (sum(loops) if lockstep else max(loops))
 
 
-def _site(solve: Solve) -> float:
+def _space(solve: Solve) -> float:
     """Doubles for the operator, the source and the reduced space."""
     problem, size = solve.problem, solve.grid.size
     dimension = len(problem.domain)
     transforms = 40 if dimension == 1 else 8 + 2 * 2**dimension  # in 1D, solves run side by side
     terms = source_terms(problem)
     profiles = len(terms[1]) + 1 if terms else 1
-    vectors = profiles + (max(1, profiles - 1) * _POLES if engine_of(solve) == "reduced" else 0)
     if problem.source_cells:
         fine = Grid(problem.domain, problem.source_cells).size
     else:
         fine = 4**dimension * size if problem.derives_source and not terms else 0
-    return float(size * (vectors + transforms) + fine * transforms)
-
-
-def _time_loop(solve: Solve) -> float:
-    size = solve.grid.size if engine_of(solve) == "stepping" else min(solve.grid.size, 256)
-    block = block_length(size)
-    if history_of(solve) == "fast":
-        return size * (2 * len(solve.derivative.exponentials()[0]) + 5 * block)
-    return size * (solve.steps + 5 * block) + 14 * block * solve.steps
+    return float(size * profiles + (size + fine) * transforms + engine_of(solve).doubles(solve)[0])
 
 
 def how_many_fit(tasks: list[Task], jobs: int, room: float) -> int:

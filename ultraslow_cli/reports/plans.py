@@ -2,7 +2,9 @@
 
 from ultraslow_cli.execution import memory
 from ultraslow_cli.reports.text import Spell, columns
-from ultraslow_cli.solvers.plan import Task, engine_of, history_of
+from ultraslow_cli.solvers.engines import engine_of
+from ultraslow_cli.solvers.march import history_of
+from ultraslow_cli.solvers.plan import Task
 from ultraslow_cli.studies.study import Study
 
 
@@ -19,7 +21,7 @@ def plan_text(studies: list[Study], tasks: list[Task], spell: Spell) -> str:
                 for value in (solve.alpha, solve.beta, solve.grid.cells, solve.steps)
             ),
             str(solve.grid.size),
-            engine_of(solve),
+            engine_of(solve).name,
             history_of(solve),
             memory.in_units(needs[solve]),
         ]

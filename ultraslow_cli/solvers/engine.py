@@ -1,143 +1,80 @@
-"""Prepares solves for the time loop: on the full operator, or on a reduced space large enough."""
+"""The interface of an engine: solves go in, levels come out."""
 
-from collections.abc import Callable, Hashable, Iterable
-from dataclasses import replace
-from functools import cached_property, lru_cache
-from time import perf_counter
+import heapq
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Container, Hashable, Iterable
+from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 
-from ultraslow_cli.errors import SolveError
-from ultraslow_cli.problems.fields import Sampler, source_terms
-from ultraslow_cli.solvers.krylov import DENSE_SIZE, KrylovSpace, Modes, complete_modes
-from ultraslow_cli.solvers.levels import SETTLED, Track, advance, reason
-from ultraslow_cli.solvers.march import System
-from ultraslow_cli.solvers.plan import engine_of
-from ultraslow_cli.spatial.grid import Grid
-from ultraslow_cli.spatial.stencil import Stencil
-from ultraslow_cli.spatial.toeplitz import Toeplitz
-from ultraslow_cli.studies.study import Solve
-
-_PILOT_STEPS = 32
+from ultraslow_cli.solvers.levels import Levels, Stream, Summary
+from ultraslow_cli.solvers.space import Discretizations
+from ultraslow_cli.studies.methods import reason
+from ultraslow_cli.studies.study import Series, Solve
 
 
-class Site:
-    """A problem on one grid for one β, with what all α and meshes share there."""
+@dataclass(eq=False)
+class Batch:
+    """What the solves that are in memory together share, and what is asked of them."""
 
-    def __init__(self, stencil: Stencil, beta: float, diffusivity: float, grid: Grid) -> None:
-        self.sampler = Sampler(stencil, grid)
-        self._beta, self._diffusivity = beta, diffusivity
-        self.spaces: dict[Hashable, Modes | KrylovSpace | None] = {}
-        """By initial value and source profiles; None where no space is large enough."""
-        self.seconds = 0.0
+    every_level: Container[Solve] = ()
+    """Those whose levels are wanted; of the others only the summary is."""
+    report: Callable[[float], None] = lambda _: None
+    """Hears how many solves' worth of work is under way."""
+    spaces: Discretizations = field(default_factory=Discretizations)
+    _shares: dict[Solve, float] = field(default_factory=dict)
 
-    @cached_property
-    def operator(self) -> Toeplitz:
-        at = self.sampler
-        return Toeplitz(at.stencil, self._beta, at.grid, self._diffusivity)
-
-
-# Tasks that share a time loop meet the same small grids again and again.
-small_site = lru_cache(maxsize=128)(Site)
+    def progress(self, solves: Iterable[Solve], share: float) -> None:
+        for solve in solves:
+            self._shares[solve] = share % 1
+        self.report(sum(self._shares.values()))
 
 
-class Engine:
-    """Holds the operators and spaces of some solves, for as long as it lives."""
+class Engine(ABC):
+    """A way to compute solves."""
 
-    def __init__(self, solves: list[Solve], report: Callable[[float], None]) -> None:
-        self._solves, self._report, self._poles = solves, report, 0
-        self._sites: dict[Hashable, Site] = {}
+    name: ClassVar[str]
 
-    def site(self, solve: Solve) -> Site:
-        key = solve.stencil, solve.beta, solve.problem.diffusivity, solve.grid
-        if key not in self._sites:
-            self._sites[key] = (small_site if solve.grid.size <= DENSE_SIZE else Site)(*key)
-        return self._sites[key]
+    @abstractmethod
+    def streams(self, solves: list[Solve], batch: Batch) -> list[Stream]:
+        """Between them, each solve's wanted levels in order and once each, then its summary."""
 
-    def track(self, solve: Solve) -> Track:
-        site, start = self.site(solve), perf_counter()
+    @abstractmethod
+    def doubles(self, solve: Solve) -> tuple[float, float]:
+        """About how many numbers it holds for the solve's grid, and for its time loop."""
+
+    def work(self, solves: list[Solve]) -> float:
+        """A rough cost, in unknowns times steps; a step's own overhead is that of 500 unknowns."""
+        return sum((solve.grid.size + 500) * solve.steps for solve in solves)
+
+    def shared_work(self, series: Series) -> Hashable | None:
+        """Series with the same key are cheaper together. With None, every solve stands alone."""
+        return None
+
+
+def guarded(stream: Stream, solves: Iterable[Solve]) -> Stream:
+    """The stream, in which an exception fails the solves that have not ended and no others."""
+    unfinished = dict.fromkeys(solves)
+    while unfinished:
         try:
-            source = site.sampler.source(solve.problem)
-            system = self._reduced(solve) if engine_of(solve) == "reduced" else None
-            track = Track(
-                solve,
-                system or System(site.operator, site.sampler.initial(solve.problem), source),
-                source.accuracy,
-            )
-        except Exception as error:  # a plug-in may raise anything, and the other solves must go on
-            track = Track(solve, failure=reason(error))
-        track.setup_seconds = site.seconds = site.seconds + perf_counter() - start
-        return track
-
-    def enlarge(self, tracks: Iterable[Track]) -> None:
-        """Grows the spaces on which these tracks did not settle."""
-        short = {(self.site(t.solve), _data(t.solve)): t.solve for t in tracks if not t.settled}
-        for (site, key), solve in short.items():
-            space = site.spaces[key]
-            try:
-                grown = isinstance(space, KrylovSpace) and space.grow(
-                    _stride(space, solve), self._tick
-                )
-            except SolveError:
-                grown = False
-            site.spaces[key] = space if grown else None
-
-    def _tick(self) -> None:
-        """How many poles are needed is unknown, so progress creeps towards one solve."""
-        self._poles += 1
-        self._report(self._poles / (self._poles + 10))
-
-    def _reduced(self, solve: Solve) -> Modes | None:
-        site, key = self.site(solve), _data(solve)
-        if key not in site.spaces:
-            site.spaces[key] = self._space(solve)
-        space = site.spaces[key]
-        if space is None and solve.engine == "reduced":
-            raise SolveError(f"no reduced space reached {SETTLED:g}; use `engine: stepping`")
-        return space.modes() if isinstance(space, KrylovSpace) else space
-
-    def _space(self, solve: Solve) -> Modes | KrylovSpace | None:
-        site = self.site(solve)
-        initial, profiles = (
-            site.sampler.initial(solve.problem),
-            site.sampler.source(solve.problem).profiles,
-        )
-        assert profiles is not None
-        if solve.grid.size <= DENSE_SIZE:
-            return complete_modes(site.operator, initial, profiles)
-        if not (initial.any() or profiles.any()):
-            zero = np.zeros((1, solve.grid.size))
-            return Modes(np.ones(1), np.zeros(1), profiles[:, :1], np.ones((1, 1)), zero)
-        users = [s for s in self._solves if s.grid == solve.grid and s.beta == solve.beta]
-        stiffest = max(users, key=lambda s: s.derivative.stiffness)
-        space = KrylovSpace(site.operator, initial, profiles, stiffest.derivative.stiffness)
-        pilot = stiffest if _data(stiffest) == _data(solve) else solve
-        return space if self._grow_to_fit(space, pilot) else None
-
-    def _grow_to_fit(self, space: KrylovSpace, solve: Solve) -> bool:
-        """Grows the space on a short pilot run. Each real solve is still checked on its own."""
-        pilot = replace(solve.with_steps(min(solve.steps, _PILOT_STEPS)), history="direct")
-        grown = space.grow(5, self._tick) and space.poles >= 3
-        while grown:
-            (track,) = advance([Track(pilot, space.modes())], lambda _: None)
-            if track.settled:
-                if _needs_margin(solve):
-                    space.grow(_stride(space, solve), self._tick)
-                return True
-            grown = space.grow(_stride(space, pilot), self._tick)
-        return False
+            with np.errstate(all="ignore"):
+                event = next(stream)
+        except Exception as error:  # a plug-in may raise anything
+            yield from [Summary(solve, failure=reason(error)) for solve in unfinished]
+            return
+        if isinstance(event, Summary):
+            del unfinished[event.solve]
+        yield event
 
 
-def _needs_margin(solve: Solve) -> bool:
-    """Whether a second pass would be dear, or the errors so tiny that the tolerance could show."""
-    return solve.steps > 256 or solve.grid.cells > 2**16
-
-
-def _stride(space: KrylovSpace, solve: Solve) -> int:
-    return 1 + space.poles // (4 if _needs_margin(solve) else 16)
-
-
-def _data(solve: Solve) -> Hashable:
-    """What a space is built from, besides the operator."""
-    terms = source_terms(solve.problem)
-    return solve.problem.initial_value, terms and terms[1], solve.problem.source_cells
+def in_lockstep(streams: Iterable[Stream]) -> Stream:
+    """One stream of several, in which the one that is furthest behind goes next."""
+    queue = [(0.0, k, stream) for k, stream in enumerate(streams)]
+    while queue:
+        share, k, stream = heapq.heappop(queue)
+        if (event := next(stream, None)) is not None:
+            if isinstance(event, Levels):
+                share = event.numbers[-1] / event.solve.steps
+            heapq.heappush(queue, (share, k, stream))
+            yield event

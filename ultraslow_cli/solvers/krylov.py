@@ -42,11 +42,6 @@ class Modes:
     """|y * lengths| is the size of the solution in the same norm."""
 
 
-def complete_modes(operator: Toeplitz, initial: Array, profiles: Array) -> Modes:
-    eigenvalues, vectors = np.linalg.eigh(operator.dense())
-    return Modes(eigenvalues, initial @ vectors, profiles @ vectors, vectors.T, None)
-
-
 def capacity(size: int) -> int:
     """The most vectors that a Krylov space may hold: 2 GB of them, within 64 to 400."""
     return min(400, max(64, 2**28 // size))
@@ -119,7 +114,7 @@ class KrylovSpace:
         return self._modes
 
     def _tolerances(self) -> list[float]:
-        """How well the next solve of each chain must be done: its error counts only as much as its vector does.
+        """How well each chain's next solve must be done: as well as its vector counts.
 
         That vector's weight is its largest share in (A + ip)^-1 of the data. Real shifts would
         understate what a source that oscillates in time asks of the space.
@@ -141,7 +136,7 @@ class KrylovSpace:
         return np.maximum(inverses, 1e-17 * inverses.max(initial=0)), rotation
 
     def _add(self, vector: Array) -> Array:
-        """Appends what is new in the vector, and returns the vector from which its chain goes on."""
+        """Appends what is new in the vector, and returns that from which its chain goes on."""
         k, basis = self._count, self._basis[: self._count]
         new = vector / np.abs(vector).max()
         for _ in range(2):

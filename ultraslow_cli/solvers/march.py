@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from ultraslow_cli.arrays import Array
+from ultraslow_cli.studies.study import Solve
 from ultraslow_cli.temporal.history import Derivative, DirectHistory, FastHistory, History
 
 
@@ -31,6 +32,22 @@ class System:
 def block_length(size: int) -> int:
     """Steps a block: long enough for matrix products to pay, short where levels are large."""
     return 64 if size <= 2**12 else 16 if size <= 2**18 else 4
+
+
+def history_of(solve: Solve) -> str:
+    if solve.history != "auto":
+        return solve.history
+    if solve.scheme.reach is None or solve.steps <= 256:
+        return "direct"
+    return "fast" if solve.steps > 2 * len(solve.derivative.exponentials()[0]) else "direct"
+
+
+def loop_doubles(solve: Solve, size: int) -> float:
+    """About how many numbers the loop holds, for levels of this size."""
+    block = block_length(size)
+    if history_of(solve) == "fast":
+        return size * (2 * len(solve.derivative.exponentials()[0]) + 5 * block)
+    return size * (solve.steps + 5 * block) + 14 * block * solve.steps
 
 
 def march(system: System, derivative: Derivative, *, fast: bool) -> Iterator[tuple[range, Array]]:

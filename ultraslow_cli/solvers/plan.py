@@ -1,35 +1,13 @@
-"""Which engine and history a solve takes, and which solves work together."""
+"""Which solves work together."""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
-from ultraslow_cli.problems.fields import source_terms
+from ultraslow_cli.solvers.engines import by_engine, engine_of
 from ultraslow_cli.studies.study import Row, Series, Solve
 
 _SMALL_GRID = 4096
 """Grids up to this many unknowns are held together and share their time loops."""
-
-
-def obstacle_to_reduction(solve: Solve) -> str | None:
-    if source_terms(solve.problem) is None:
-        return "the source is no short sum of products of time and space"
-    if solve.derivative.sigma < 0.5:
-        return "with σ < 1/2 the stiff modes, which reduction leaves out, may grow"
-    return None
-
-
-def engine_of(solve: Solve) -> str:
-    if solve.engine != "auto":
-        return solve.engine
-    return "stepping" if obstacle_to_reduction(solve) else "reduced"
-
-
-def history_of(solve: Solve) -> str:
-    if solve.history != "auto":
-        return solve.history
-    if solve.scheme.reach is None or solve.steps <= 256:
-        return "direct"
-    return "fast" if solve.steps > 2 * len(solve.derivative.exponentials()[0]) else "direct"
 
 
 @dataclass(frozen=True)
@@ -50,12 +28,7 @@ class Task:
     @property
     def work(self) -> float:
         """A rough cost, to start the longest tasks first."""
-        solves = self.solves
-        if engine_of(solves[0]) == "stepping":
-            return sum((solve.grid.size + 500) * solve.steps for solve in solves)
-        spaces = {(solve.grid, solve.beta) for solve in solves}
-        loops = {solve.derivative for solve in solves}
-        return sum(20 * g.size for g, _ in spaces) + sum(20 * loop.mesh.steps for loop in loops)
+        return sum(engine.work(own) for engine, own in by_engine(self.solves).items())
 
     def stages(self) -> list[list[Solve]]:
         """The solves that are in memory together, from coarse to fine."""
@@ -74,7 +47,7 @@ def plan(all_series: Iterable[Series], done: Iterable[Row] = ()) -> list[Task]:
     owners: dict[Solve, Hashable] = {}
     seen = set(done)
     for series in all_series:
-        shared = _shared_work(series)
+        shared = engine_of(series[0].solve).shared_work(series)
         for row in series:
             if row in seen:
                 continue
@@ -86,13 +59,3 @@ def plan(all_series: Iterable[Series], done: Iterable[Row] = ()) -> list[Task]:
             groups.setdefault(key, []).extend(moved)
             owners.update((solve, key) for each in moved for solve in each.solves)
     return sorted((Task(tuple(rows)) for rows in groups.values()), key=lambda task: -task.work)
-
-
-def _shared_work(series: Series) -> Hashable | None:
-    """A space serves all α and meshes, a time loop all β and grids: share the dearer one."""
-    first = series[0].solve
-    if engine_of(first) == "stepping":
-        return None
-    if sum(row.solve.grid.size for row in series) > sum(row.solve.steps for row in series):
-        return first.problem.domain, first.stencil, first.beta
-    return first.problem.clock, first.scheme, first.alpha

@@ -1,29 +1,20 @@
-"""Computes the rows of one task."""
+"""Computes the rows of one task: levels go in, outcomes come out."""
 
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
-from ultraslow_cli.problems.fields import Field
 from ultraslow_cli.records.record import Outcome
-from ultraslow_cli.solvers.engine import Engine
-from ultraslow_cli.solvers.levels import Track, advance
-from ultraslow_cli.solvers.norms import Gauge, Ruler
+from ultraslow_cli.solvers.engine import Batch
+from ultraslow_cli.solvers.engines import levels_of
+from ultraslow_cli.solvers.levels import Levels, Summary
+from ultraslow_cli.solvers.norms import LevelNorms
 from ultraslow_cli.solvers.plan import Task
+from ultraslow_cli.solvers.running_error import RunningError
 from ultraslow_cli.studies.study import Row, Solve
-
-
-class _Ending(NamedTuple):
-    """What is kept of a solve once its time loop is over."""
-
-    outcome: Outcome
-    final: Array
-    late_scale: float = 0.0
 
 
 def compute(task: Task, report: Callable[[float], None]) -> Iterator[tuple[Row, Outcome]]:
@@ -31,109 +22,98 @@ def compute(task: Task, report: Callable[[float], None]) -> Iterator[tuple[Row, 
 
     `report` hears how many rows' worth of work is under way besides.
     """
-    ledger = _Ledger(task.rows)
+    rows = _OpenRows(task.rows)
+    every_level = {solve for row in task.rows if row.follows_levels for solve in row.solves}
     for stage in task.stages():
-        engine = Engine(stage, report)
-        while solves := list(filter(ledger.needs_a_pass, stage)):
-            yield from _one_pass(solves, engine, ledger, report, task.in_lockstep)
+        batch, norms = Batch(every_level, report), LevelNorms()
+        for event in levels_of(stage, batch, lockstep=task.in_lockstep):
+            if isinstance(event, Levels):
+                rows.take(event, batch, norms)
+            else:
+                yield from rows.close(event, batch, norms)
 
 
-class _Ledger:
-    """The rows that are still open, and the ended solves that they wait on."""
+class _OpenRows:
+    """The rows that have no outcome yet, and the ended solves that they wait on."""
 
     def __init__(self, rows: tuple[Row, ...]) -> None:
-        self.endings: dict[Solve, _Ending] = {}
-        self.open: dict[Solve, list[Row]] = {}
+        self._rows: dict[Solve, list[Row]] = {}
         for row in rows:
             for solve in row.solves:
-                self.open.setdefault(solve, []).append(row)
+                self._rows.setdefault(solve, []).append(row)
+        self._errors: dict[Row, RunningError] = {}
+        self._ended: dict[Solve, Summary] = {}
 
-    def needs_a_pass(self, solve: Solve) -> bool:
-        return any(row.follows_levels or solve not in self.endings for row in self.open[solve])
+    def take(self, levels: Levels, batch: Batch, norms: LevelNorms) -> None:
+        for row in self._rows[levels.solve]:
+            if row.follows_levels and not self._failure(row):
+                self._measure(row, levels, batch, norms)
 
-    def close(self, row: Row) -> list[_Ending]:
-        endings = [self.endings[solve] for solve in row.solves]
-        for solve in row.solves:
-            self.open[solve] = [other for other in self.open[solve] if other is not row]
-            if not self.open[solve]:
-                del self.endings[solve]
-        return endings
+    def close(
+        self, summary: Summary, batch: Batch, norms: LevelNorms
+    ) -> Iterator[tuple[Row, Outcome]]:
+        if final := summary.final:  # as values, so that the basis can go
+            summary = replace(summary, final=Levels(final.solve, final.numbers, final.values()))
+        self._ended[summary.solve] = summary
+        for row in self._rows[summary.solve]:
+            if all(solve in self._ended for solve in row.solves):
+                yield row, self._outcome(row, batch, norms)
+                self._errors.pop(row, None)
+                for solve in row.solves:
+                    self._rows[solve] = [other for other in self._rows[solve] if other is not row]
+                    if not self._rows[solve]:
+                        del self._ended[solve]
+
+    def _failure(self, row: Row) -> str | None:
+        ended = (self._ended[solve] for solve in reversed(row.solves) if solve in self._ended)
+        return next((f"{one.solve}: {one.failure}" for one in ended if one.failure), None)
+
+    def _measure(self, row: Row, levels: Levels, batch: Batch, norms: LevelNorms) -> None:
+        if row not in self._errors:
+            self._errors[row] = error = RunningError(row, None, norms)
+            if row.measure.against == "exact":
+                try:
+                    exact = batch.spaces[row.solve].sampler.exact(row.solve.problem)
+                    self._errors[row] = RunningError(row, exact, norms)
+                except SolveError:  # fails this row alone
+                    error.error = math.nan
+        if not math.isnan(self._errors[row].error):
+            self._errors[row].take(levels)
+
+    def _outcome(self, row: Row, batch: Batch, norms: LevelNorms) -> Outcome:
+        if failure := self._failure(row):
+            return Outcome(failure=failure)
+        outcome = _described(self._ended[row.solve], row.measure.at)
+        if not row.has_error:
+            return outcome
+        for solve in () if row.follows_levels else row.solves:
+            if final := self._ended[solve].final:
+                self._measure(row, final, batch, norms)
+        found, relative = self._errors[row], row.measure.relative
+        if not math.isfinite(found.error):
+            return Outcome(failure=f"{row.solve}: the error is not finite")
+        if relative and found.size <= 1e-14 * outcome.scale:
+            return Outcome(
+                failure=f"{row.solve}: the solution is zero, so there is no relative error"
+            )
+        unit = found.size if relative else 1.0
+        return replace(
+            outcome, error=found.error / unit, scale=outcome.scale / unit, peak=found.peak
+        )
 
 
-def _one_pass(
-    solves: list[Solve],
-    engine: Engine,
-    ledger: _Ledger,
-    report: Callable[[float], None],
-    lockstep: bool,
-) -> Iterator[tuple[Row, Outcome]]:
-    """Takes the solves through the time loop, and grows the spaces that prove too small."""
-    tracks, ruler = {solve: engine.track(solve) for solve in solves}, Ruler()
-    gauges = {
-        row: Gauge(row, [tracks[s] for s in row.solves], _exact(row, engine), ruler)
-        for solve in solves
-        for row in ledger.open[solve]
-        if row.follows_levels and row.solve == solve
-    }
-    settled: set[Solve] = set()
-    for track in advance(tracks.values(), report, lockstep=lockstep):
-        if track.settled:
-            settled.add(track.solve)
-            ledger.endings[track.solve] = _ending(track)
-            for row in ledger.open[track.solve]:
-                if all(s in (settled if row in gauges else ledger.endings) for s in row.solves):
-                    yield row, _outcome(row, ledger.close(row), gauges.get(row), engine)
-    engine.enlarge(tracks.values())
-
-
-def _exact(row: Row, engine: Engine) -> Field | None:
-    if row.measure.against != "exact":
-        return None
-    try:
-        return engine.site(row.solve).sampler.exact(row.solve.problem)
-    except SolveError:  # fails this row alone
-        return Field(lambda s: np.full((len(s), row.solve.grid.size), np.nan), None)
-
-
-def _ending(track: Track) -> _Ending:
-    if track.failure or track.final is None:
-        return _Ending(Outcome(failure=f"{track.solve}: {track.failure}"), np.empty(0))
-    grid, final = track.solve.grid, track.final.values(0)
-    cube, unit = final.reshape(grid.shape), grid.step ** (len(grid.shape) / 2)
-    outcome = Outcome(
-        engine=track.engine,
-        history=track.history,
-        seconds=track.seconds,
-        setup_seconds=track.setup_seconds,
-        scale=track.largest * unit,
-        solver_error=track.change,
-        source_accuracy=track.source_accuracy,
-        edge=max(float(np.abs(cube.take([0, -1], axis)).max()) for axis in range(cube.ndim)),
+def _described(summary: Summary, at: str) -> Outcome:
+    """All of an outcome but its error."""
+    assert summary.final
+    grid = summary.solve.grid
+    final = summary.final.values(0).reshape(grid.shape)
+    return Outcome(
+        engine=summary.engine,
+        history=summary.history,
+        seconds=summary.seconds,
+        setup_seconds=summary.setup_seconds,
+        scale=(summary.late if at == "final" else summary.largest) * grid.step ** (final.ndim / 2),
+        solver_error=summary.solver_error,
+        source_accuracy=summary.source_accuracy,
+        edge=max(float(np.abs(final.take([0, -1], axis)).max()) for axis in range(final.ndim)),
     )
-    return _Ending(outcome, final, track.late_size * unit)
-
-
-def _outcome(row: Row, endings: list[_Ending], gauge: Gauge | None, engine: Engine) -> Outcome:
-    for ending in reversed(endings):
-        if ending.outcome.failure:
-            return ending.outcome
-    outcome, measure, grid = endings[-1].outcome, row.measure, row.solves[0].grid
-    if measure.at == "final":
-        outcome = replace(outcome, scale=endings[-1].late_scale)
-    if not row.has_error:
-        return outcome
-    if gauge:
-        error, size, peak = gauge.error, gauge.size, gauge.peak
-    else:
-        if exact := _exact(row, engine):
-            better = exact(np.array([row.solve.problem.clock.span]))[0]
-        else:
-            better = row.solve.grid.restrict(endings[-1].final, grid)
-        error = float(grid.norm(better - endings[0].final, measure.norm))
-        size, peak = float(grid.norm(better, measure.norm)) if measure.relative else 0.0, 1.0
-    if not math.isfinite(error):
-        return Outcome(failure=f"{row.solve}: the error is not finite")
-    if measure.relative and size <= 1e-14 * outcome.scale:
-        return Outcome(failure=f"{row.solve}: the solution is zero, so there is no relative error")
-    unit = size if measure.relative else 1.0
-    return replace(outcome, error=error / unit, scale=outcome.scale / unit, peak=peak)

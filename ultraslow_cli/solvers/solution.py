@@ -7,9 +7,10 @@ import numpy as np
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import InputError, SolveError
-from ultraslow_cli.solvers.engine import Engine
-from ultraslow_cli.solvers.levels import Levels, advance
-from ultraslow_cli.solvers.norms import Ruler
+from ultraslow_cli.solvers.engine import Batch
+from ultraslow_cli.solvers.engines import levels_of
+from ultraslow_cli.solvers.levels import Levels
+from ultraslow_cli.solvers.norms import LevelNorms
 from ultraslow_cli.studies.study import Solve
 
 
@@ -52,23 +53,17 @@ def solution(
     grid, mesh = solve.grid, solve.mesh
     u = np.zeros((len(levels), *(n + 2 for n in grid.shape)))
     interior = u[:, *(slice(1, -1),) * len(grid.shape)]
-    wanted, norm, ruler = np.array(levels, dtype=int), np.empty(mesh.steps + 1), Ruler()
-
-    def keep(block: Levels) -> None:
-        norm[block.numbers] = ruler.norms(grid, "l2", [(block, grid)])
-        for k in np.flatnonzero((wanted >= block.numbers[0]) & (wanted <= block.numbers[-1])):
-            interior[k] = block.values(wanted[k] - block.numbers[0]).reshape(grid.shape)
-
-    engine = Engine([solve], report)
-    while True:
-        track = engine.track(solve)
-        track.listeners.append(keep)
-        (track,) = advance([track], report)
-        if track.failure:
-            raise SolveError(f"{solve}: {track.failure}")
-        if track.settled:
-            break
-        engine.enlarge([track])
+    wanted, norm, norms = np.array(levels, dtype=int), np.empty(mesh.steps + 1), LevelNorms()
+    for event in levels_of([solve], Batch({solve}, report)):
+        if isinstance(event, Levels):
+            norm[event.numbers] = norms(grid, "l2", event)
+            first, last = event.numbers[[0, -1]]
+            for k in np.flatnonzero((wanted >= first) & (wanted <= last)):
+                interior[k] = event.values(wanted[k] - first).reshape(grid.shape)
+        elif event.failure:
+            raise SolveError(f"{solve}: {event.failure}")
+        else:
+            accuracy = event.source_accuracy
     x, y, z = [*grid.axes(), None, None][:3]
     assert x is not None
     derivative = "caputo-hadamard" if mesh.clock.logarithmic else "caputo"
@@ -86,5 +81,5 @@ def solution(
         solve.alpha,
         solve.beta,
         derivative,
-        track.source_accuracy,
+        accuracy,
     )

@@ -11,7 +11,7 @@ from importlib.util import decode_source
 from pathlib import Path
 from types import ModuleType
 
-from ultraslow_cli.errors import InputError
+from ultraslow_cli.errors import InputError, UltraslowError
 from ultraslow_cli.names import fold
 from ultraslow_cli.spatial.centered import Centered
 from ultraslow_cli.spatial.stencil import Stencil
@@ -91,6 +91,10 @@ def describe(error: Exception) -> str:
         if f.filename.startswith("<plug-in")
     ]
     return f"{type(error).__name__}: {error}{''.join(places[-1:])}"
+
+
+def reason(error: Exception) -> str:
+    return str(error) if isinstance(error, UltraslowError) else describe(error)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,29 @@
+"""Which engine takes a solve, and the levels of solves whatever their engines."""
+
+from collections.abc import Iterable
+from itertools import chain
+
+from ultraslow_cli.solvers.engine import Batch, Engine, in_lockstep
+from ultraslow_cli.solvers.levels import Stream
+from ultraslow_cli.solvers.reduced import REDUCED, obstacle_to_reduction
+from ultraslow_cli.solvers.stepping import STEPPING
+from ultraslow_cli.studies.study import Solve
+
+
+def engine_of(solve: Solve) -> Engine:
+    if solve.engine == "stepping" or obstacle_to_reduction(solve):
+        return STEPPING
+    return REDUCED
+
+
+def by_engine(solves: Iterable[Solve]) -> dict[Engine, list[Solve]]:
+    groups: dict[Engine, list[Solve]] = {}
+    for solve in solves:
+        groups.setdefault(engine_of(solve), []).append(solve)
+    return groups
+
+
+def levels_of(solves: Iterable[Solve], batch: Batch, *, lockstep: bool = False) -> Stream:
+    """In `lockstep` the solves advance together; otherwise one loop ends before the next begins."""
+    streams = [s for engine, own in by_engine(solves).items() for s in engine.streams(own, batch)]
+    return in_lockstep(streams) if lockstep else chain.from_iterable(streams)

@@ -1,0 +1,68 @@
+"""The error of one row, measured as the levels go by."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from ultraslow_cli.problems.fields import Field
+from ultraslow_cli.solvers.levels import Levels
+from ultraslow_cli.solvers.norms import LevelNorms
+from ultraslow_cli.studies.study import Row
+
+_CHUNK = 2**21
+"""Values of an exact solution that is not separable are sampled so many at a time."""
+
+
+class RunningError:
+    """The largest error so far. It holds only the levels that await those of the other solve."""
+
+    def __init__(self, row: Row, exact: Field | None, norms: LevelNorms) -> None:
+        self.error = self.size = 0.0
+        self.peak = 1.0
+        """The level of the largest error, as a share of N."""
+        self._row, self._exact, self._norms = row, exact, norms
+        self._coarse = row.solves[0]
+        self._last = math.ceil(row.until * self._coarse.steps)
+        self._waiting = {solve: deque[Levels]() for solve in row.solves}
+
+    def take(self, levels: Levels) -> None:
+        numbers, rest = np.divmod(levels.numbers, levels.solve.steps // self._coarse.steps)
+        shared = (rest == 0) & (numbers > 0) & (numbers <= self._last)
+        if not shared.any():
+            return
+        levels = levels._replace(numbers=numbers).only(shared)
+        if self._exact is not None:
+            self._against_exact(self._exact, levels)
+            return
+        self._waiting[levels.solve].append(levels)
+        while all(self._waiting.values()):
+            count = min(len(queue[0].numbers) for queue in self._waiting.values())
+            worse, better = (_take_first(queue, count) for queue in self._waiting.values())
+            self._measure(better, worse)
+
+    def _against_exact(self, exact: Field, levels: Levels) -> None:
+        solve, count = levels.solve, len(levels.numbers)
+        length = count if exact.profiles is not None else max(1, _CHUNK // solve.grid.size)
+        for start in range(0, count, length):
+            part = levels.only(slice(start, start + length))
+            values = exact.coefficients(solve.mesh.nodes(part.numbers))
+            self._measure(Levels(solve, part.numbers, values, exact.profiles), part)
+
+    def _measure(self, better: Levels, worse: Levels) -> None:
+        grid, measure = self._coarse.grid, self._row.measure
+        if measure.at == "final":  # one level is cheaper to lift than a basis is to factor
+            better, worse = (Levels(x.solve, x.numbers, x.values()) for x in (better, worse))
+        errors = self._norms(grid, measure.norm, better, worse)
+        if not errors.max() <= self.error and not math.isnan(self.error):
+            self.error = float(errors.max())
+            self.peak = int(worse.numbers[errors.argmax()]) / self._coarse.steps
+        if measure.relative:
+            self.size = max(self.size, float(self._norms(grid, measure.norm, better).max()))
+
+
+def _take_first(queue: deque[Levels], count: int) -> Levels:
+    levels = queue.popleft()
+    if len(levels.numbers) > count:
+        queue.appendleft(levels.only(slice(count, None)))
+    return levels.only(slice(count))
