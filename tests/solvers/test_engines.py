@@ -1,4 +1,5 @@
 import json
+import tracemalloc
 
 import literal
 import numpy as np
@@ -127,3 +128,11 @@ def test_a_space_that_proves_too_small_in_mid_run_hands_out_each_level_once(monk
     result = run(**keys)
     assert engines(result) == {"reduced" if capacity == 400 else "stepping"}
     assert column(result, "error") == pytest.approx(expected, rel=1e-7)
+
+
+def test_a_krylov_space_reserves_only_about_what_it_uses():
+    tracemalloc.start()  # it counts what is reserved, as `ulimit -v` does
+    run(grids={"M": 2**15, "N": 4})
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < 8 * 2**15 * krylov.capacity(2**15) / 2

@@ -11,6 +11,8 @@ from ultraslow_cli.spatial.toeplitz import TOLERANCE, Toeplitz
 
 DENSE_SIZE = 256
 """Up to this many unknowns the operator is diagonalised outright."""
+USUAL_POLES = 16
+"""Typical for smooth data; rough data can take several times as many."""
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -62,14 +64,14 @@ class KrylovSpace:
         self._lowest = float(spectrum.min())
         self._spread = max(4.0, min(reach, float(spectrum.max())) / self._lowest)
         limit = capacity(operator.size)
-        self._basis = np.empty((limit, operator.size))  # only the rows in use take memory
+        self._chains = _independent([initial, *profiles])
+        self._basis = np.empty((min(limit, 1 + USUAL_POLES * len(self._chains)), operator.size))
         self._gram = np.empty((limit, limit))
         self._sources = np.empty((len(profiles), limit))
         self._initial = np.zeros(limit)
         self._count = 0
         self._counts: list[int] = []
         self._modes: Modes | None = None
-        self._chains = _independent([initial, *profiles])
         if initial.any():
             self._add(initial)
             self._initial[0] = initial @ operator.apply(self._basis[0])
@@ -81,7 +83,7 @@ class KrylovSpace:
     def grow(self, poles: int, tick: Callable[[], None]) -> bool:
         """Adds poles, evenly spread in log p at any count. False if there is no room left."""
         for added in range(poles):
-            if self._count + len(self._chains) > len(self._basis):
+            if self._count + len(self._chains) > len(self._gram):
                 return added > 0
             pole = self._lowest * self._spread ** ((0.2 + self.poles * _GOLDEN) % 1)
             solved = self._operator.solve_each(pole, self._chains, self._tolerances())
@@ -146,6 +148,9 @@ class KrylovSpace:
         remainder = energy - shares @ shares
         if not remainder > energy / 2:  # a second pass that still cancels has found nothing new
             return np.asarray(vector / np.abs(vector).max())
+        if k == len(self._basis):  # an address space may be limited, so room is reserved late
+            self._basis = np.empty((min(len(self._gram), k + k // 2), len(new)))
+            self._basis[:k] = basis
         self._basis[k] = new / math.sqrt(remainder)
         self._gram[k, : k + 1] = self._gram[: k + 1, k] = self._basis[: k + 1] @ self._basis[k]
         self._sources[:, k] = self._profiles @ self._basis[k]

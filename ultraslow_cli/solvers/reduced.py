@@ -10,7 +10,7 @@ from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.problems.fields import source_terms
 from ultraslow_cli.solvers.engine import Batch, Engine, guarded, in_lockstep
-from ultraslow_cli.solvers.krylov import DENSE_SIZE, Modes
+from ultraslow_cli.solvers.krylov import DENSE_SIZE, USUAL_POLES, Modes
 from ultraslow_cli.solvers.levels import Levels, Stream, Summary
 from ultraslow_cli.solvers.march import history_of, loop_doubles
 from ultraslow_cli.solvers.reduced_spaces import (
@@ -25,8 +25,6 @@ from ultraslow_cli.solvers.stepping import STEPPING
 from ultraslow_cli.studies.methods import reason
 from ultraslow_cli.studies.study import Series, Solve
 
-_POLES = 16
-"""Typical for smooth data; rough data can take several times as many."""
 _HELD_STEPS = 1024
 """Levels are held back until they are checked, which is this often and at the end."""
 
@@ -55,7 +53,9 @@ class ReducedEngine(Engine):
     def doubles(self, solve: Solve) -> tuple[float, float]:
         _, profiles = source_terms(solve.problem) or ((), ())
         size = solve.grid.size
-        return size * max(1, len(profiles)) * _POLES, loop_doubles(solve, min(size, DENSE_SIZE))
+        return size * max(1, len(profiles)) * USUAL_POLES, loop_doubles(
+            solve, min(size, DENSE_SIZE)
+        )
 
     def work(self, solves: list[Solve]) -> float:
         spaces = {space_key(solve): solve.grid.size for solve in solves}
