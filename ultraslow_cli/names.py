@@ -5,6 +5,14 @@ import unicodedata
 from collections.abc import Collection, Iterable
 
 _SPELLINGS = {"α": "alpha", "β": "beta", "τ": "tau", "σ": "sigma", "centred": "centered"}
+_HALF_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | str.maketrans(
+    "。、【】", ".,[]"
+)
+
+
+def half_width(text: str) -> str:
+    """The text with the ASCII forms of what Chinese and Japanese keyboards type, one for one."""
+    return text.translate(_HALF_WIDTH)
 
 
 def fold(name: str) -> str:
@@ -29,7 +37,7 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
 
 
 def suggestion(name: str, known: Collection[str]) -> str:
-    """The mend for a name that is not known."""
+    """The fix for a name that is not known."""
     near = nearest(name, known)
     return f"did you mean `{near}`?" if near else f"the choices are {', '.join(known)}"
 

@@ -9,7 +9,8 @@ from support import study
 from ultraslow_cli import InputError
 from ultraslow_cli.formulas.differentiation import differentiate
 from ultraslow_cli.formulas.expression import evaluate
-from ultraslow_cli.formulas.parser import FUNCTIONS, parse
+from ultraslow_cli.formulas.parser import parse
+from ultraslow_cli.formulas.tokens import FUNCTIONS
 
 
 @pytest.mark.parametrize(
@@ -39,6 +40,7 @@ def test_derivatives_agree_with_differences(name):
         "mittag_leffler": "0.6, 1.2, -x",
         "hyp1f1": "0.6, 1.2, -x",
         "hyp2f1": "0.6, 1.2, 1.7, -x",
+        "pow": "x, 1 - x",
         "acosh": "1 + x",
     }
     node = parse(f"{name}({arguments.get(name, 'x')})^2 / x + 2^x", "x")

@@ -1,44 +1,30 @@
 """Formula text to an expression tree, with errors that point at the place."""
 
-import difflib
 import math
 import re
-import unicodedata
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NoReturn
 
 from ultraslow_cli.errors import InputError
-from ultraslow_cli.formulas.expression import ONE, Node, call, number
+from ultraslow_cli.formulas import suggestions
+from ultraslow_cli.formulas.expression import ONE, ZERO, Node, call, number
 from ultraslow_cli.formulas.operations import OPERATIONS
+from ultraslow_cli.formulas.tokens import CONSTANTS, FUNCTIONS, Token, standard_name, tokens_of
+from ultraslow_cli.names import half_width
 
 MAX_LENGTH = 4000
 MAX_NESTING = 40
 
-_TOKEN = re.compile(
-    r"\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    r"|(?P<name>[^\W\d]\w*)|(?P<sign>\*\*|\S))"
-)
-_SIGNS = str.maketrans("−–‐‑×·⋅÷⁄", "----***//")
-_CONSTANTS = {"pi": math.pi, "e": math.e}
-_SPELLINGS = {"α": "alpha", "β": "beta", "π": "pi", "γ": "gamma", "τ": "tau", "ln": "log"} | {
-    f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")
-}
-FUNCTIONS = sorted({*filter(str.isidentifier, OPERATIONS), "heaviside"} - {"polygamma"})
+_CLOSING = {"(": ")", "{": "}"}
 _PARAMETERS = {"mittag_leffler": "ab", "hyp1f1": "ab", "hyp2f1": "abc"}
 """The arguments that come before z. No derivative by them is known, so they must be constant."""
 _VARYING = {*"xyztsu", "order"}
 
 
-def standard_name(name: str) -> str:
-    """One spelling for all the ways to write a name in a formula."""
-    name = unicodedata.normalize("NFKC", name).casefold()
-    return _SPELLINGS.get(name, name)
-
-
 def is_taken(name: str) -> bool:
-    """Whether the name, in any spelling, is that of a function or a constant."""
-    return standard_name(name) in {*FUNCTIONS, *OPERATIONS, *_CONSTANTS, "number"}
+    """Whether a formula would read the name, in any spelling, as a function or a constant."""
+    return "π" in name or standard_name(name) in {*FUNCTIONS, *OPERATIONS, *CONSTANTS, "number"}
 
 
 class FormulaError(InputError):
@@ -47,17 +33,10 @@ class FormulaError(InputError):
     def __init__(self, text: str, span: tuple[int, int], reason: str) -> None:
         start, stop = span
         left, right = max(0, start - 60), min(start + 60, len(text))
-        shown = re.sub(r"\s", " ", text[left:right])
+        shown = re.sub(r"\s", " ", half_width(text[left:right]))
         marks = " " * (start - left) + "^" * max(1, min(stop, right) - start)
         super().__init__(f"{reason}\n    {shown}\n    {marks}")
         self.reason = reason
-
-
-@dataclass(frozen=True)
-class _Token:
-    kind: str
-    text: str
-    span: tuple[int, int]
 
 
 def parse(text: str, variables: Collection[str] = ()) -> Node:
@@ -72,16 +51,12 @@ class _Parser:
 
     def __init__(self, text: str, variables: Collection[str]) -> None:
         self.text, self.variables = text, variables
-        self.tokens = [
-            _Token(kind, match[kind], match.span(kind))
-            for match in _TOKEN.finditer(text.translate(_SIGNS))
-            if (kind := match.lastgroup)
-        ]
-        self.tokens.append(_Token("end", "", (len(text), len(text))))
-        self.position = self.depth = 0
+        self.tokens = tokens_of(text)
+        self.position = self.depth = self.chains = 0
+        self.raised = False  # whether the last factor was a power
 
     @property
-    def next(self) -> _Token:
+    def next(self) -> Token:
         return self.tokens[self.position]
 
     def take(self, *signs: str) -> str | None:
@@ -112,10 +87,30 @@ class _Parser:
     def formula(self) -> Node:
         if raised := re.search("[⁰¹²³⁴-⁹⁻]+", self.text):
             self.fail(raised.span(), "write powers with `^`, as in x^2")
+        if flattened := suggestions.flattened_power(self.text, self.tokens):
+            self.fail(*flattened)
         node = self.sum()
         if self.next.kind != "end":
             self.unexpected()
         return node
+
+    def step(self) -> Node:
+        """A sum, or comparisons of sums, which are 1 where they all hold and 0 elsewhere."""
+        chains, left = self.chains, self.sum()
+        steps = []
+        while relation := self.take("<", "<=", ">", ">="):
+            right = self.sum()
+            low, high = (left, right) if "<" in relation else (right, left)
+            gap = self.build("+", high, self.build("*", number(-1, low.span), low))
+            sign = self.build("sign", gap)
+            step = call("min", ONE, ONE + sign) if "=" in relation else call("max", ZERO, sign)
+            steps.append(replace(step, span=gap.span))
+            left = right
+        if len(steps) > 1:
+            if self.chains > chains:  # each would double the tree, since it uses its middle twice
+                self.fail(left.span, "a chain of comparisons cannot hold another")
+            self.chains += 1
+        return self.fold("*", steps or [left])
 
     def sum(self) -> Node:
         terms = [self.product()]
@@ -126,10 +121,17 @@ class _Parser:
     def product(self) -> Node:
         above: list[Node] = [self.signed()]
         below: list[Node] = []
-        while sign := self.take("*", "/"):
+        sign: str | None = "*"
+        while sign := self.take("*", "/") or ("*" if sign == "*" and self.beside_pi() else None):
             (above if sign == "*" else below).append(self.signed())
         node = self.fold("*", above)
         return self.build("/", node, self.fold("*", below)) if below else node
+
+    def beside_pi(self) -> bool:
+        """Whether a product is implied, as in 2πx. After `/` or `^` it would be ambiguous."""
+        before, token = self.tokens[self.position - 1], self.next
+        starts = token.kind == "name" or token.text == "("
+        return starts and "π" in (before.text, token.text) and not self.raised
 
     def signed(self) -> Node:
         self.depth += 1
@@ -141,15 +143,16 @@ class _Parser:
             node = self.build("*", number(-1, span), node) if sign == "-" else node
         else:
             node = self.atom()
-            if self.take("^", "**"):
+            if raised := bool(self.take("^")):
                 node = self.build("^", node, self.signed())
+            self.raised = raised
         self.depth -= 1
         return node
 
     def atom(self) -> Node:
         token = self.next
-        if self.take("("):
-            node = self.sum()
+        if self.take(*_CLOSING):
+            node = self.step()
             return replace(node, span=(token.span[0], self.close(token)))
         if token.kind not in ("number", "name"):
             found = f"`{token.text}`" if token.text else "the end"
@@ -161,26 +164,27 @@ class _Parser:
             self.fail(token.span, "this is not a finite number")
         return number(float(token.text), token.span)
 
-    def named(self, token: _Token) -> Node:
+    def named(self, token: Token) -> Node:
         name = standard_name(token.text)
         if name in FUNCTIONS:
             return self.function(name, token)
-        if name in _CONSTANTS:
-            return number(_CONSTANTS[name], token.span)
+        if name in CONSTANTS:
+            return number(CONSTANTS[name], token.span)
         alike = [given for given in self.variables if standard_name(given) == name]
         if token.text in alike:
             return Node(token.text, span=token.span)
         if not alike:
-            self.unknown(name, token)
+            fix = suggestions.for_unknown(name, self.variables, self.next.text in _CLOSING)
+            self.fail(token.span, f"unknown name `{token.text[:40]}`; {fix}")
         if token.text == "T" and any(other.text in [*"xyzts"] for other in self.tokens):
             self.fail(
                 token.span, "`T` is ambiguous; write `t` for the time, or the final time's value"
             )
         return Node(alike[0], span=token.span)
 
-    def function(self, name: str, token: _Token) -> Node:
+    def function(self, name: str, token: Token) -> Node:
         opening = self.next
-        if not self.take("("):
+        if not self.take(*_CLOSING):
             self.fail(token.span, f"`{name}` is a function; write {name}(...)")
         args = [self.sum()]
         while self.take(","):
@@ -190,6 +194,10 @@ class _Parser:
             if len(args) < 2:
                 self.fail(span, f"`{name}` takes two or more arguments")
             return replace(self.fold(name, args), span=span)
+        if name == "pow":
+            if len(args) != 2:
+                self.fail(span, f"`{token.text}` takes a base and an exponent")
+            return self.build("^", *args, start=span[0])
         if name == "mittag_leffler" and len(args) == 2:
             args.insert(1, ONE)
         if letters := _PARAMETERS.get(name):
@@ -205,36 +213,13 @@ class _Parser:
             return replace(number(0.5) * (ONE + sign), span=span)
         return self.build(name, *args, start=span[0])
 
-    def close(self, opening: _Token) -> int:
-        if self.next.kind == "end":
-            self.fail(opening.span, "this `(` is never closed")
-        if not self.take(")"):
+    def close(self, opening: Token) -> int:
+        if not self.take(_CLOSING[opening.text]):
+            if self.next.kind == "end" or self.next.text in _CLOSING.values():
+                self.fail(opening.span, f"this `{opening.text}` is never closed")
             self.unexpected()
         return self.tokens[self.position - 1].span[1]
 
     def unexpected(self) -> NoReturn:
-        before, token = self.tokens[self.position - 1], self.next
-        if token.kind in ("number", "name") or token.text == "(":
-            reason = f"an operator is missing; write `{before.text}*{token.text}`"
-        elif token.text == "," and self.tokens[self.position + 1].kind == before.kind == "number":
-            after = self.tokens[self.position + 1].text
-            reason = f"a list goes in brackets, as in `[{before.text}, {after}]`"
-            if (before.text + after).isdigit():
-                reason = f"for a decimal comma write `{before.text}.{after}`; {reason}"
-        else:
-            reason = (
-                "this `)` closes nothing" if token.text == ")" else f"unexpected `{token.text}`"
-            )
-        self.fail(token.span, reason)
-
-    def unknown(self, name: str, token: _Token) -> NoReturn:
-        names = [*self.variables, *_CONSTANTS]
-        if len(name) > 1 and set(name) <= set(self.variables):
-            mend = f"did you mean `{'*'.join(name)}`?"
-        elif near := difflib.get_close_matches(name, names + FUNCTIONS, n=1, cutoff=0.7):
-            mend = f"did you mean `{near[0]}`?"
-        elif self.next.text == "(":
-            mend = f"the functions are {', '.join(FUNCTIONS)}"
-        else:
-            mend = f"the names here are {', '.join(names)}"
-        self.fail(token.span, f"unknown name `{token.text[:40]}`; {mend}")
+        before, rest = self.tokens[self.position - 1], self.tokens[self.position :]
+        self.fail(self.next.span, suggestions.for_unexpected(before, rest))
