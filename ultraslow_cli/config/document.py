@@ -7,11 +7,14 @@ key, so the tree is built from the parser's events.
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import yaml
 
+from ultraslow_cli.config.text import plain_marks
 from ultraslow_cli.errors import InputError
+from ultraslow_cli.names import half_width
 
 MAX_BYTES = 256 * 1024
 MAX_DEPTH = 20
@@ -39,6 +42,8 @@ class Entry:
 
 
 def parse_yaml(text: str, name: str, *, numbered: bool = True) -> Entry:
+    if numbered or half_width(text).lstrip().startswith(("[", "{")):  # not a bare value of --set
+        text = plain_marks(text)
     builder = _Builder(text, name, numbered)
     try:
         return builder.document()
@@ -112,7 +117,7 @@ class _Builder:
                 entry = _mapping(where, zip(children[::2], children[1::2], strict=True))
             else:
                 source = self._text[event.start_mark.index : last.end_mark.index]  # type: ignore[union-attr]
-                entry = Entry(where, items=children, source=source if event.flow_style else "")
+                entry = _list(where, children, source if event.flow_style else "")
         entry.size = self._count - before
         if event.anchor:
             self._anchors[event.anchor] = entry
@@ -137,6 +142,27 @@ class _Builder:
             f"{self.where(line)}: is not valid YAML ({error.problem}); "
             f"{mend}\n    {lines[line][:100]}"
         )
+
+
+def _list(where: str, items: list[Entry], source: str) -> Entry:
+    """Commas that group thousands are put back into their numbers, to be judged whole.
+
+    They are told from those of [64,128,256] by a zero after them, as in [1,024], or by a list that
+    has spaces after its other commas and is out of order, as in [16,384, 32,768].
+    """
+    texts = [half_width(item.text or "") for item in items]
+    counts = [int(text) for text in texts if re.fullmatch("[0-9]{1,18}", text)]
+    in_order = len(counts) == len(texts) and counts in (sorted(counts), sorted(counts)[::-1])
+    digits = "[0-9]{3}" if re.search(r",\s", source) and not in_order else "0[0-9]{2}"
+    pattern = rf"(?<![0-9.])[1-9][0-9]{{0,2}},{digits}(?![0-9.])"
+    grouped = set(re.findall(pattern, half_width(source)))
+    joined = items[:1]
+    for (before, text), item in zip(pairwise(texts), items[1:], strict=True):
+        if grouped and f"{re.split('[^0-9]', before)[-1]},{text}" in grouped:
+            joined[-1] = Entry(joined[-1].where, f"{joined[-1].text},{text}")
+        else:
+            joined.append(item)
+    return Entry(where, items=joined, source=source if len(joined) == len(items) else "")
 
 
 def _mapping(where: str, pairs: Iterable[tuple[Entry, Entry]]) -> Entry:

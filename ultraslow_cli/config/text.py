@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ultraslow_cli.errors import InputError
+from ultraslow_cli.names import half_width
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -16,6 +17,18 @@ _MARKS = {
 _INVISIBLE = dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f\u3000"), " ") | dict.fromkeys(
     map(ord, "\ufeff\u200b\u2060\u200e\u200f\u00ad\x1a"), ""
 )
+_RARE = re.compile("[\u0250-\u02af\u0340-\u0385]")
+"""Phonetic and archaic letters: what GBK, such as 图, turns into where it is valid UTF-8."""
+_FULL_WIDTH = re.compile(
+    r"""
+      ^(?P<key>(?P<indent>\ *)(?:title|reference)\ *)[:：](?P<text>.*(?:\n+(?P=indent)\ .*)*)
+    | [{,]\ *(?:title|reference)\ *:[^,}"'\n]*(?=[,}\n])
+    | (?<![^\s:,\[{：，])(?:"(?:[^"\\\n]|\\.)*"|'[^'\n]*')
+    | (?P<mark>[：，、［］【】｛｝＃]|－(?=\ ))
+    """,
+    re.IGNORECASE | re.MULTILINE | re.VERBOSE,
+)
+"""YAML's own marks in their full-width forms, after the places where they are the user's text."""
 
 
 def read_text(source: Path | BinaryIO, name: str, limit: int) -> tuple[str, list[str]]:
@@ -30,21 +43,56 @@ def read_text(source: Path | BinaryIO, name: str, limit: int) -> tuple[str, list
         raise InputError(f"{name}: cannot be read: {error.strerror}") from None
     if len(data) > limit:
         raise InputError(f"{name}: is larger than the limit of {limit // 1024} KiB")
-    notes = []
     encoding = next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None)
     if encoding is None and b"\0" in data:
         encoding = "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"
+    notes = []
     try:
         text = data.decode(encoding or "utf-8")
+        if not encoding and _RARE.search(text) and _is_chinese(data):
+            notes.append(f"warning: {name} was read as UTF-8, but may be GBK; check its title")
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"{name}: is not text; save it as UTF-8") from None
-        text = data.decode("cp1252", errors="replace")
+        guess, codec = ("GBK", "gb18030") if _is_chinese(data) else ("Windows-1252", "cp1252")
+        text = data.decode(codec, errors="replace")
         notes.append(
-            f"warning: {name} is not UTF-8 and was read as Windows-1252; check any accented text"
+            f"warning: {name} is not UTF-8 and was read as {guess}; check its non-ASCII text"
         )
     return plain_spaces(re.sub("\r+\n|\r", "\n", text)), notes
 
 
+def _is_chinese(data: bytes) -> bool:
+    """Whether the bytes are GBK, mostly of its symbols and its 3755 commonest characters.
+
+    Accented letters in Windows-1252 can pair up to valid GBK too, but to rare characters, or to
+    a lone one in the middle of a Latin word.
+    """
+    try:
+        text = data.decode("gb18030")
+    except UnicodeDecodeError:
+        return False
+    common = 0
+    for match in re.finditer(r"[^\0-\x7f]", text):
+        row, cell = match[0].encode("gb18030")[:2]
+        in_word = re.fullmatch(
+            "[A-Za-z].[A-Za-z]", text[max(0, match.start() - 1) : match.end() + 1]
+        )
+        common += 1 if cell >= 0xA1 and 0xA1 <= row <= (0xA9 if in_word else 0xD7) else -1
+    return common > 0
+
+
 def plain_spaces(text: str) -> str:
     return text.translate(_INVISIBLE)
+
+
+def plain_marks(yaml: str) -> str:
+    """The YAML with ASCII marks in place of full-width ones, except in titles and file names."""
+    return _FULL_WIDTH.sub(_plain_mark, yaml)
+
+
+def _plain_mark(match: re.Match[str]) -> str:
+    """A full-width colon comes with its own space."""
+    if match["key"] and match[0].startswith("：", len(match["key"])):
+        return f"{match['key']}: {match['text']}"
+    return half_width(match[0]).replace(":", ": ") if match["mark"] else match[0]

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.formulas.parser import FormulaError, parse
-from ultraslow_cli.names import lookup, suggestion
+from ultraslow_cli.names import half_width, lookup, suggestion
 from ultraslow_cli.spatial.grid import whole
 
 T = TypeVar("T")
@@ -24,7 +24,7 @@ def number(value: Any) -> float:
     """0.125, 1e-3, 1/8, 2^-3, 1/pi^2 and the like."""
     if not isinstance(value, str):
         raise InputError("expected a number here, such as 0.5 or 1/8")
-    written = value.strip()
+    written = half_width(value).strip()
     if written.lower() in _TRUE + _FALSE:
         raise InputError(f"`{written}` is not a number; write one such as 0.5 or 1/8")
     if re.fullmatch(r"[-+]?\.?(inf|infinity|nan)", written.lower()):
@@ -51,7 +51,7 @@ def count(least: int, most: int = MAX_COUNT) -> Callable[[Any], int]:
             raise InputError(
                 f"{value} is out of range; it must be a whole number from {least} to {most}"
             )
-        if re.fullmatch(r"[1-9]\d{0,2}\.000", value.strip()):
+        if re.fullmatch(r"[1-9]\d{0,2}\.000", half_width(value).strip()):
             raise InputError(f"{value} is ambiguous; write {found} or {found * 1000}")
         return found
 
@@ -59,9 +59,10 @@ def count(least: int, most: int = MAX_COUNT) -> Callable[[Any], int]:
 
 
 def flag(value: Any) -> bool:
-    if text(value).lower() not in (*_TRUE, *_FALSE):
+    written = half_width(text(value)).lower()
+    if written not in (*_TRUE, *_FALSE):
         raise InputError(f"`{value}` is neither true nor false; write one of those")
-    return text(value).lower() in _TRUE
+    return written in _TRUE
 
 
 def choice(*names: str) -> Callable[[Any], str]:
