@@ -100,7 +100,7 @@ def paper() -> None:
 
 def pycaputo() -> None:
     config = BASE | {"scheme": "l1", "grids": {"M": 512, "N": 2000}}
-    solve = us.load(config).series[0][0].solve
+    solve = us.load(config).series[0].finest
     space = SpaceDiscretization(solve.stencil, solve.beta, 1.0, solve.grid)
     matrix, source = space.operator.dense(), space.sampler.source(solve.problem)
     s, found = solve.mesh.nodes(np.arange(2001)), []

@@ -97,7 +97,7 @@ def march(solve: Solve, every_level: bool) -> tuple[Array, float]:
 
 def errors(series: Series) -> list[float | None]:
     found, previous = [], None
-    for row in series:
+    for row in series.rows:
         solve = row.solve
         u, error = march(solve, row.measure.at == "max")
         if row.coarser:

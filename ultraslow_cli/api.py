@@ -91,13 +91,13 @@ def solve(
     jobs: int | None = None,
     progress: Callable[[float], None] = lambda _: None,
 ) -> Solution:
-    """One solve on the finest grids, for the first scheme, α and β.
+    """One solve on the finest grids, for the first value on each axis.
 
     `at` are times, of which the nearest levels are kept; by default the last level is.
     `jobs` is the number of cores to use; by default all are.
     `progress` hears the share that is done. Raises SolveError if the solve fails.
     """
-    finest = study.series[0][-1].solve
+    finest = study.series[0].finest
     levels = [finest.steps] if at is None else nearest_levels(finest, at)
     task = Task((Row(finest, None, Measure("refined", "l2", "final", False)),))
     memory.require("the solve", [task], machine.available(), 8 * len(levels) * finest.grid.size)

@@ -263,3 +263,7 @@ def test_the_batch_script(tmp_path):
     lines = (tmp_path / "all.csv").read_text().splitlines()[1:]
     assert [line.split(",")[3] for line in lines] == ["0.2"] * 10 + ["0.7"] * 10
     assert (tmp_path / "all.tex").read_text().count(r"\caption") == 2
+
+
+def test_a_tolerance_of_nan_is_refused(cli):
+    assert "not a number" in cli("run", write(), "--check", "--tolerance", "nan", code=2).stderr

@@ -62,6 +62,8 @@ def test_encodings_and_line_ends(encoding, newline):
         ("[10, 20]", "\n    - 10\n    - 20.0"),
         ("M: [10, 20]", "h: [0.1, 1/5]"),
         ("M:", "m:"),
+        ("M:", "Nx:"),
+        ("M: [10, 20]\n  tau", "dx: [0.2, 0.1]\n  dt"),
         ("[-1, 1]", "[−1, +1]"),
         ("[-1, 1]", "[[-1, 1]]"),
         ("  tau: ", "\u00a0\u00a0tau:\u00a0"),
@@ -274,3 +276,8 @@ def test_any_edit_gives_a_study_or_a_clear_error(edits):
 def test_any_bytes_give_a_clear_error(data):
     with pytest.raises(us.InputError, match=r"^<stdin>"):
         us.load(io.BytesIO(data))
+
+
+def test_s_in_the_initial_value_is_warned_of():
+    (note,) = study(problem={"initial": "(1 - x^2)^s"}).notes
+    assert note.startswith("warning: in `problem.initial`, `s` is the clock")

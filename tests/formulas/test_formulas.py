@@ -99,11 +99,11 @@ def test_limits(text):
     ],
 )
 def test_formulas_in_t_keep_their_digits_at_the_start(text):
-    problem = study(problem={"source": text, "time": [2, 3]}).problem
-    value = evaluate(problem.problem(0.5, 1.5).source, {"s": 1e-40})
+    source = study(problem={"source": text, "time": [2, 3]}).series[0].finest.problem.source
+    value = evaluate(source, {"s": 1e-40})
     assert value == pytest.approx(1e-40, rel=1e-14, abs=0)
-    plain = evaluate(problem.source.tree, {"t": 3.0, "t0": 2.0})
-    assert evaluate(problem.problem(0.5, 1.5).source, {"s": math.log(1.5)}) == pytest.approx(plain)
+    plain = evaluate(parse(text, ["t", "t0"]), {"t": 3.0, "t0": 2.0})
+    assert evaluate(source, {"s": math.log(1.5)}) == pytest.approx(plain)
 
 
 @pytest.mark.parametrize("exact", ["s*x", "exp(-x^2)", "s*cos(pi*x)", "1"])
@@ -169,6 +169,6 @@ def test_any_formula_has_its_value(case):
 )
 def test_any_text_is_a_source_or_a_clear_error(text):
     try:
-        assert study(problem={"source": text}).problem.source.text == text.strip()
+        assert study(problem={"source": text}).config["problem"]["source"] == text.strip()
     except InputError as error:
         assert str(error).startswith("config: problem.source: ")

@@ -23,7 +23,7 @@ def source(exact, s, *, dimension=1, beta=1.5, alpha=0.5, cells=16, **problem):
         problem={"exact": exact, **problem},
         grids={"M": cells, "N": 4},
     )
-    solve = config.series[0][0].solve
+    solve = config.series[0].finest
     field = Sampler(solve.stencil, solve.grid).source(solve.problem)
     return (
         field(np.array(s)),

@@ -14,10 +14,21 @@ import ultraslow_cli as us
 FORMAT_1 = ROOT / "tests/fixtures/format1.json"
 
 
+def holds(new, old):
+    """Whether every value of the old document is in the new one, at its place."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
+
+
 def test_format_1_opens_whole(cli):
     """This fixture stays for good: every later version must read it."""
     result = us.read(FORMAT_1)
-    assert json.loads(result.json()) == json.loads(FORMAT_1.read_text())
+    old = json.loads(FORMAT_1.read_text())
+    assert holds(json.loads(result.json()), old | {"format": 2})
+    assert us.run(us.load(old["config"])).rows[0]["error"] == pytest.approx(result.rows[0]["error"])
     assert "5.18e-5" in cli("table", FORMAT_1, "--latex").stdout
     assert "2 of 2 errors agree" in cli("compare", FORMAT_1).stdout
 
@@ -25,7 +36,7 @@ def test_format_1_opens_whole(cli):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 2', "has format 2, and this version reads up to 1; upgrade"),
+        ('"format": 1', '"format": 3', "has format 3, and this version reads up to 2; upgrade"),
         ('"format": 1,', "", "no format version"),
         ('"series"', '"seires"', "`series` is missing"),
         ('"M": 8', '"M": "8"', "`M` holds 8"),

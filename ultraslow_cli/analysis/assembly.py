@@ -31,8 +31,8 @@ def record_of(study: Study, series: list[SeriesRecord], seconds: float) -> Recor
     return Record(
         name=study.name,
         title=study.title,
-        dimension=len(study.problem.domain),
-        measure=study.measure,
+        dimension=len(study.series[0].finest.grid.domain),
+        measure=study.series[0].measure,
         layout=study.layout,
         config=study.config,
         versions=versions(study),
@@ -44,23 +44,23 @@ def record_of(study: Study, series: list[SeriesRecord], seconds: float) -> Recor
     )
 
 
-def series_record(study: Study, series: Series, outcomes: Mapping[Row, Outcome]) -> SeriesRecord:
-    counts = [size[0 if study.refines_space else 1] for size in study.sizes]
-    found = [outcomes[row] for row in series]
+def series_record(series: Series, outcomes: Mapping[Row, Outcome]) -> SeriesRecord:
+    counts = series.counts
+    found = [outcomes[row] for row in series.rows]
     errors = [outcome.error for outcome in found]
-    refined = study.measure.against == "refined"
+    refined = series.measure.against == "refined"
     observed = orders.row_orders(counts, errors, refined)
     rows = []
-    for row, order, outcome in zip(series, observed, found, strict=True):
+    for row, order, outcome in zip(series.rows, observed, found, strict=True):
         grid, mesh = row.solve.grid, row.solve.mesh
         tau = mesh.tau if mesh.grading is None else None
         rows.append(RowRecord(grid.step, tau, grid.cells, mesh.steps, order, outcome))
-    solve = series[-1].solve
+    solve = series.finest
     scheme = solve.scheme
     remaining = None
     if refined and errors[-1] and observed[-1]:
         # An order above the method's own is a passing one, and would promise too much.
-        order = min(observed[-1], study.own_order(solve) or math.inf)
+        order = min(observed[-1], series.own_order or math.inf)
         remaining = orders.remaining_error(errors[-1], counts[-1] / counts[-2], order)
     return SeriesRecord(
         scheme=scheme.name,
@@ -69,7 +69,8 @@ def series_record(study: Study, series: Series, outcomes: Mapping[Row, Outcome])
         beta=solve.beta,
         grading=solve.mesh.grading,
         rows=tuple(rows),
-        expected_order=study.expected_order(solve),
+        expected_order=series.expected_order,
         fitted_order=orders.fitted_order(counts, errors, refined),
         remaining_error=remaining,
+        axes=series.axes,
     )

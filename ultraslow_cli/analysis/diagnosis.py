@@ -26,7 +26,7 @@ class Case:
 
     @property
     def finest(self) -> Solve:
-        return self.series[-1].solve
+        return self.series.finest
 
     @property
     def order(self) -> float:
@@ -43,14 +43,12 @@ class Case:
     @property
     def falls_short(self) -> bool:
         """Whether the order is below the expected one, and below the method's own too."""
-        return (
-            self.deviation < 0 and self.order < (self.study.own_order(self.finest) or 0) - TOLERANCE
-        )
+        return self.deviation < 0 and self.order < (self.series.own_order or 0) - TOLERANCE
 
     @property
     def wants_probe(self) -> bool:
-        study = self.study
-        suspect = study.measure.against == "exact" and study.refines_space != study.refines_time
+        series = self.series
+        suspect = series.measure.against == "exact" and series.refines_space != series.refines_time
         return bool(suspect and self.deviation and self.fixed_error is None and not self._floor())
 
     def diagnosis(self) -> Diagnosis | None:
@@ -69,7 +67,9 @@ class Case:
         return next(filter(None, (cause() for cause in causes)), None) or self._unknown()
 
     def _overshoot(self) -> Diagnosis | None:
-        if self.study.mesh != "graded" or not (factor := self.finest.derivative.overshoot()):
+        if self.series.case["mesh"] != "graded" or not (
+            factor := self.finest.derivative.overshoot()
+        ):
             return None
         message = "the scheme does not bear this grading; lower `grids.grading`, or use l2-1sigma"
         return Diagnosis("overshoot", message, f"its first steps overshoot by {factor:.0e}")
@@ -85,8 +85,8 @@ class Case:
                 "the errors have reached round-off or the solver's tolerance; drop the finest grids"
             )
             return Diagnosis("floor", message, evidence)
-        if self.study.measure.against == "exact" and share <= 10 * outcome.source_accuracy:
-            given = self.study.problem.source_cells is not None
+        if self.series.measure.against == "exact" and share <= 10 * outcome.source_accuracy:
+            given = self.finest.problem.source_cells is not None
             mend = (
                 "refine or remove `problem.source_h`"
                 if given
@@ -110,7 +110,7 @@ class Case:
         if share < 0.8 * -math.expm1(-abs(self.deviation) * math.log(ratio)):
             return None
         in_time = f"τ = {step_text(fine.tau)}" if fine.tau else f"N = {fine.N}"
-        fixed = f"h = {step_text(fine.h)}" if self.study.refines_time else in_time
+        fixed = f"h = {step_text(fine.h)}" if self.series.refines_time else in_time
         message = (
             f"the error of the fixed {fixed} pollutes the rows; "
             "refine it, or set `error.against: refined`"
@@ -120,13 +120,13 @@ class Case:
         )
 
     def _kink(self) -> Diagnosis | None:
-        study, problem = self.study, self.finest.problem
+        series, problem = self.series, self.finest.problem
         node = problem.exact or problem.source or ZERO
         for kink in problem.kinks(node):
             if (
-                study.refines_time
+                series.refines_time
                 if kink.variable == "s"
-                else study.refines_space and problem.exact
+                else series.refines_space and problem.exact
             ):
                 key = "exact" if problem.exact else "source"
                 message = (
@@ -145,7 +145,7 @@ class Case:
         return Diagnosis("growth", message, "")
 
     def _singular_boundary(self) -> Diagnosis | None:
-        if not (self.falls_short and self.study.refines_space):
+        if not (self.falls_short and self.series.refines_space):
             return None
         exponent = singularity.boundary_exponent(self.finest, self.record)
         if exponent is None or not -0.05 < exponent < 1.75 or self.order < min(exponent, 1) / 3:
@@ -155,7 +155,9 @@ class Case:
         ):  # regular for the classical Laplacian
             return None
         mend = (
-            "choose an `exact` that is flatter there, or set" if self.study.problem.exact else "set"
+            "choose an `exact` that is flatter there, or set"
+            if self.finest.problem.exact
+            else "set"
         )
         message = (
             "the solution is singular at the boundary, like distance^γ, which caps the order on a "
@@ -164,20 +166,20 @@ class Case:
         return Diagnosis("singular-boundary", message, f"γ ≈ {exponent:.2f}")
 
     def _singular_start(self) -> Diagnosis | None:
-        study, (coarse, fine) = self.study, self.record.rows[-2:]
-        if not (self.falls_short and study.refines_time):
+        series, (coarse, fine) = self.series, self.record.rows[-2:]
+        if not (self.falls_short and series.refines_time):
             return None
-        layer = singularity.start_layer(self.finest, study.measure, fine.outcome.error or 0)
+        layer = singularity.start_layer(self.finest, series.measure, fine.outcome.error or 0)
         if layer is None:
             return None
         # The layer allows at least the order γ·grading in N; orders refer to h if that is refined.
-        pace = math.log(fine.N / coarse.N, fine.M / coarse.M) if study.refines_space else 1
+        pace = math.log(fine.N / coarse.N, fine.M / coarse.M) if series.refines_space else 1
         allowed = layer.exponent * (self.record.grading or 1) * pace
-        if allowed > (study.own_order(self.finest) or 0) - TOLERANCE / 2 or self.order < min(
+        if allowed > (series.own_order or 0) - TOLERANCE / 2 or self.order < min(
             allowed / 2, allowed - 0.5
         ):
             return None
-        if study.mesh == "graded":
+        if series.case["mesh"] == "graded":
             mend = "raise `grids.grading` to the order divided by γ"
         else:
             mend = "set `grids.mesh: graded`, with `grids.N` for the steps"
@@ -192,7 +194,7 @@ class Case:
 
     def _long_span(self) -> Diagnosis | None:
         mesh = self.finest.mesh
-        if not (self.study.refines_time and mesh.grading is None and mesh.clock.logarithmic):
+        if not (self.series.refines_time and mesh.grading is None and mesh.clock.logarithmic):
             return None
         if mesh.tau < mesh.clock.start:
             return None
@@ -218,10 +220,10 @@ class Case:
         )
 
     def _unknown(self) -> Diagnosis:
-        study, evidence = self.study, ""
+        series, evidence = self.series, ""
         before, last = (round(row.outcome.peak * row.N) for row in self.record.rows[-2:])
-        if abs(self.order - (study.own_order(self.finest) or 0)) <= TOLERANCE:
+        if abs(self.order - (series.own_order or 0)) <= TOLERANCE:
             evidence = "that is the method's own order, so check `expect`"
-        elif study.measure.at == "max" and study.refines_time and before != last:
+        elif series.measure.at == "max" and series.refines_time and before != last:
             evidence = f"the largest error moves from step {before} to step {last}"
         return Diagnosis("unknown", "no cause is established; finer grids may show one", evidence)

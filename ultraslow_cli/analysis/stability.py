@@ -65,18 +65,18 @@ def analyse(study: Study) -> tuple[list[Check], list[Threshold]]:
 
 
 def _checks(study: Study) -> Iterator[Check]:
-    solves = [[row.solve for row in series] for series in study.series]
+    solves = [[row.solve for row in series.rows] for series in study.series]
     for series in {series[0].derivative: series for series in solves}.values():
         yield from _of_weights(series)
-    for series in {series[0].beta: series for series in solves}.values():
+    for series in {(series[0].stencil, series[0].beta): series for series in solves}.values():
         yield _of_operator(series)
-    for series in solves:
+    for series in {series[0]: series for series in solves}.values():
         yield _of_solutions(series)
 
 
 def _thresholds(study: Study) -> Iterator[Threshold]:
     """For each scheme and mesh; the default grading is that of the study's last α."""
-    derivatives = (row.solve.derivative for series in study.series for row in series)
+    derivatives = (row.solve.derivative for series in study.series for row in series.rows)
     for derivative in {(d.scheme, d.mesh.steps): d for d in derivatives}.values():
         yield Threshold(
             derivative.scheme.name, derivative.mesh.steps, inequalities.monotone_below(derivative)
@@ -130,7 +130,7 @@ def _of_operator(series: list[Solve]) -> Check:
 
 def _of_solutions(series: list[Solve]) -> Check:
     first, claim = series[0], "a priori estimate"
-    case = f"{first.scheme.name}, α = {first.alpha:g}, β = {first.beta:g}"
+    case = f"{first.scheme.name}, α = {first.alpha:g}, β = {first.beta:g}{first.remark}"
     family = _family(first)
     source = (
         _THEOREMS[family][not isinstance(first.stencil, ShiftedGrunwald)] if family else "Theorems"

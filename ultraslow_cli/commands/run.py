@@ -1,5 +1,6 @@
 """`ultraslow run`."""
 
+import math
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -20,6 +21,12 @@ if TYPE_CHECKING:
     from ultraslow_cli.studies.study import Study
 
 
+def _not_nan(_: click.Context, __: click.Parameter, value: float) -> float:
+    if math.isnan(value):
+        raise click.BadParameter("nan is not a number; give one such as 0.1")
+    return value
+
+
 @click.command(epilog="Example: ultraslow run study.yaml --set alpha=0.5 --check")
 @click.argument("configs", nargs=-1, required=True, type=options.NAME_OR_PATH, metavar="CONFIG...")
 @table_options
@@ -33,6 +40,7 @@ if TYPE_CHECKING:
     "--tolerance",
     type=click.FloatRange(0, 100),
     default=TOLERANCE,
+    callback=_not_nan,
     metavar="X",
     help=f"By how much it may miss (default: {TOLERANCE}).",
 )

@@ -36,7 +36,7 @@ def solve(
 ) -> None:
     """Solve once on the finest grids, and save or draw the solution.
 
-    Where the config lists several schemes, alphas or betas, the first of each is taken.
+    Where the config has lists, such as of alphas, the first value of each is taken.
     """
     from ultraslow_cli import api
     from ultraslow_cli.commands.progress import Progress
@@ -53,8 +53,8 @@ def solve(
     times = None if at is None else _times(at)
     study = options.load_one(config, overrides, plugins)
     notes = list(study.notes)
-    if len(study.series) > 1:
-        first = study.series[0][-1].solve
+    if len({series.finest for series in study.series}) > 1:
+        first = study.series[0].finest
         notes.append(f"warning: solving only the first case ({first}); --set chooses another")
     tell_notes(study.name, notes, quiet=quiet)
     for path in filter(None, (output, plot)):

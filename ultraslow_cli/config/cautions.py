@@ -1,61 +1,72 @@
 """What the author of a valid config should know before trusting its table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.problems.fields import Field, Sampler
-from ultraslow_cli.studies.study import Study
+from ultraslow_cli.problems.statement import Statement
+from ultraslow_cli.studies.study import Series
 from ultraslow_cli.temporal.scheme import TimeScheme
 
+_MOST_COMPARED = 6
+"""Of the problems of a study, so many have their source derived to check the given one."""
 
-def cautions(study: Study) -> Iterator[str]:
+
+def cautions(statement: Statement, series: Sequence[Series]) -> Iterator[str]:
     """Those that start with `warning: ` are shown even under --quiet."""
-    problem = study.problem
-    if not (problem.exact or problem.source or problem.initial):
+    if not (statement.exact or statement.source or statement.initial):
         yield "warning: the problem has no `exact`, `source` or `initial`, so its solution is zero"
-    yield from _contradictions(study)
-    for scheme in study.schemes:
-        if scheme.proved_below is not None and max(study.alphas) >= scheme.proved_below:
-            yield f"the stability of {scheme} is not proved for α ≥ {scheme.proved_below:g}"
-        if study.mesh == "graded":
-            yield from _of_grading(study, scheme)
-
-
-def _of_grading(study: Study, scheme: TimeScheme) -> Iterator[str]:
-    capped = [f"{a:g}" for a in study.alphas if scheme.order(a) / a > study.steepest_grading]
-    if capped and study.grading is None:
+    if statement.initial and "s" in statement.initial.tree.names:
         yield (
-            f"the grading of {scheme} at α = {', '.join(capped)} is capped at "
-            f"{study.steepest_grading:.4g}, or the first step would underflow; "
+            "warning: in `problem.initial`, `s` is the clock, which is 0 there; "
+            "for the order of the fractional Laplacian write `beta/2`"
+        )
+    if statement.exact and (statement.source or statement.initial):
+        yield from _contradictions(series)
+    for scheme in dict.fromkeys(each.finest.scheme for each in series):
+        own = [each for each in series if each.finest.scheme == scheme]
+        largest = max(each.finest.alpha for each in own)
+        if scheme.proved_below is not None and largest >= scheme.proved_below:
+            yield f"the stability of {scheme} is not proved for α ≥ {scheme.proved_below:g}"
+        yield from _of_grading(scheme, [each for each in own if each.case["mesh"] == "graded"])
+
+
+def _of_grading(scheme: TimeScheme, graded: list[Series]) -> Iterator[str]:
+    by_default = [each.finest for each in graded if each.case["grading"] is None]
+    if capped := [s for s in by_default if s.mesh.grading != scheme.order(s.alpha) / s.alpha]:
+        yield (
+            f"the grading of {scheme} at α = {_listed(s.alpha for s in capped)} is capped at "
+            f"{capped[0].mesh.grading:.4g}, or the first step would underflow; "
             "its order may fall short"
         )
-    derivatives = dict.fromkeys(series[-1].solve.derivative for series in study.series)
     with suppress(Exception):  # a plug-in that fails is reported with its solves
-        factors = {d.alpha: d.overshoot() for d in derivatives if d.scheme == scheme}
-        if wild := [f"{alpha:g}" for alpha, factor in factors.items() if factor]:
+        factors = {d: d.overshoot() for d in dict.fromkeys(s.finest.derivative for s in graded)}
+        if wild := _listed(d.alpha for d, factor in factors.items() if factor):
             yield (
-                f"warning: at α = {', '.join(wild)} the first steps grow too fast for {scheme}, "
+                f"warning: at α = {wild} the first steps grow too fast for {scheme}, "
                 f"which overshoots there by a factor of up to {max(factors.values()):.0e}; "
                 "lower `grids.grading`, or use l2-1sigma"
             )
 
 
-def _contradictions(study: Study) -> Iterator[str]:
+def _listed(numbers: Iterable[float]) -> str:
+    return ", ".join(f"{number:g}" for number in dict.fromkeys(numbers))
+
+
+def _contradictions(series: Sequence[Series]) -> Iterator[str]:
     """Warnings where a given `initial` or `source` is not the one that `exact` implies."""
-    if study.problem.exact is None or not (study.problem.source or study.problem.initial):
-        return
-    first, last = study.series[0][-1].solve, study.series[-1][-1].solve
+    first = series[0].finest
     sampler = Sampler(first.stencil, first.grid.thinned(1000))
     s = first.problem.clock.span * np.array([0.23, 0.61, 1.0])
     gaps = {"initial": 0.0, "source": 0.0}
-    for pair in set(product((first.alpha, last.alpha), (first.beta, last.beta))):
-        given = study.problem.problem(*pair)
+    problems = list(dict.fromkeys(each.finest.problem for each in series))
+    for k in sorted({round(k) for k in np.linspace(0, len(problems) - 1, _MOST_COMPARED)}):
+        given = problems[k]
         implied = replace(given, source=None, initial=None)
         with suppress(SolveError):  # nothing is claimed where nothing can be derived
             if given.initial:
@@ -70,7 +81,7 @@ def _contradictions(study: Study) -> Iterator[str]:
         if gap > 1e-7:
             yield (
                 f"warning: `problem.{key}` contradicts `problem.exact` (relative difference "
-                f"{min(gap, 1):.1e}); mend it, or remove it to have it derived"
+                f"{min(gap, 1):.1e}); fix it, or remove it to have it derived"
             )
 
 

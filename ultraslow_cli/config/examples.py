@@ -29,7 +29,7 @@ def bundled() -> dict[str, Path]:
     """The bundled configs by name. A wheel carries them; a checkout has them in configs/."""
     package = Path(__file__).parents[1]
     root = package / "bundled" if (package / "bundled").is_dir() else package.parent / "configs"
-    return {f"{path.parent.name}/{path.stem}": path for path in sorted(root.glob("*/*.yaml"))}
+    return {f"{path.parent.name}/{path.stem}": path for path in sorted(root.glob("*/[!.]*.yaml"))}
 
 
 def locate(name: str) -> list[Path]:

@@ -35,6 +35,18 @@ class Faults:
         except InputError as error:
             self.add(key, str(error))
 
+    def add_once(self, key: str, message: str) -> None:
+        """For a fault that every case of a study may have."""
+        if self.clear(key):
+            self.add(key, message)
+
+    @contextmanager
+    def once_at(self, key: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.add_once(key, str(error))
+
     def clear(self, *keys: str) -> bool:
         """Whether no fault touches these keys, so that what depends on them can be judged."""
         return not any(

@@ -1,5 +1,7 @@
 """Checks of a problem's formulas on its grids and its boundary."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ultraslow_cli.arrays import Array
@@ -8,18 +10,17 @@ from ultraslow_cli.errors import InputError
 from ultraslow_cli.formulas.expression import Node, first_not_finite, sample
 from ultraslow_cli.formulas.parser import FormulaError
 from ultraslow_cli.problems.problem import Problem
-from ultraslow_cli.problems.statement import Formula
+from ultraslow_cli.problems.statement import Formula, Statement
 from ultraslow_cli.spatial.grid import AXES, Grid
-from ultraslow_cli.studies.study import Study
+from ultraslow_cli.studies.study import Series
 from ultraslow_cli.temporal.mesh import Mesh
 
 _MOST_POINTS = 2**12
 """Finer grids are thinned for these checks; a solve checks every node again."""
 
 
-def check_formulas(study: Study, faults: Faults) -> None:
-    statement = study.problem
-    solves = [row.solve for series in study.series for row in series]
+def check_formulas(statement: Statement, series: Sequence[Series], faults: Faults) -> None:
+    solves = [row.solve for each in series for row in each.rows]
     problems = list(dict.fromkeys(solve.problem for solve in solves))
     problem, grids = problems[0], list(dict.fromkeys(solve.grid for solve in solves))
     for key, formula in (("exact", statement.exact), ("source", statement.source)):

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from itertools import pairwise
+from typing import Any
 
 from ultraslow_cli.config.faults import Faults
-from ultraslow_cli.config.schema import GridKeys
 from ultraslow_cli.config.values import MAX_COUNT
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.spatial.grid import Box, fits, whole
@@ -28,16 +28,16 @@ def _count(step: float, length: float, what: str, allowed: Callable[[int], bool]
         return count
     if count == 1:
         raise InputError(f"{step:g} leaves no node inside {what}; use at most {_step(length, 2)}")
-    near = [_step(length, count) for count in _neighbours(ratio, allowed)]
-    mend = (
+    near = [_step(length, count) for count in neighbours(ratio, allowed)]
+    fix = (
         f"the nearest steps that do are {' and '.join(near)}"
         if near
         else "no step near it divides every side"
     )
-    raise InputError(f"{step:.12g} does not divide {what}; {mend}")
+    raise InputError(f"{step:.12g} does not divide {what}; {fix}")
 
 
-def _neighbours(ratio: float, allowed: Callable[[int], bool]) -> list[int]:
+def neighbours(ratio: float, allowed: Callable[[int], bool]) -> list[int]:
     below, above = math.floor(ratio), math.floor(ratio) + 1
     sides = range(below, max(0, below - 1000), -1), range(above, above + 1000)
     return [count for side in sides if (count := next(filter(allowed, side), None))]
@@ -52,51 +52,33 @@ def _step(length: float, count: int) -> str:
     )
 
 
-def _given(keys: GridKeys, step: str, count: str, faults: Faults) -> str | None:
-    """Which of two rival keys is given."""
-    names = [name for name in (step, count) if getattr(keys, name) is not None]
-    if len(names) == 2:
-        faults.add(f"grids.{count}", f"both `{step}` and `{count}` are given; keep one")
-    elif not names and faults.clear(f"grids.{step}", f"grids.{count}"):
-        faults.add(f"grids.{step}", f"is missing; give the step `{step}` or the count `{count}`")
-    return names[0] if len(names) == 1 else None
-
-
-def space_counts(keys: GridKeys, domain: Box | None, faults: Faults) -> list[int]:
+def space_counts(key: str, given: list[Any], domain: Box, faults: Faults) -> list[int]:
     """M for each grid; empty if it cannot be known."""
-    name = _given(keys, "h", "M", faults)
-    if name is None or domain is None:
-        return []
     counts = []
-    for step in keys.h or ():
-        with faults.at("grids.h"):
-            counts.append(cells_for(step, domain))
-    for cells in keys.M or ():
-        if not fits(domain, cells):
-            near = " and ".join(map(str, _neighbours(cells, lambda m: fits(domain, m)))) or "none"
-            faults.add(
-                "grids.M",
-                f"{cells} cells give a step that does not divide every side; "
-                f"the nearest counts that do are {near}",
-            )
-        counts.append(cells)
-    return _distinct(counts, f"grids.{name}", faults)
+    for value in given:
+        with faults.at(f"grids.{key}"):
+            counts.append(cells_for(value, domain) if key == "h" else _fitting(value, domain))
+    return _distinct(counts, f"grids.{key}", faults)
 
 
-def time_counts(keys: GridKeys, clock: Clock | None, faults: Faults) -> list[int]:
-    """N for each mesh; empty if it cannot be known."""
-    name = _given(keys, "tau", "N", faults)
-    if name == "tau" and keys.mesh != "uniform":
-        faults.add(
-            "grids.tau", f"a {keys.mesh} mesh has no single step; give the number of steps `N`"
+def _fitting(cells: int, domain: Box) -> int:
+    if not fits(domain, cells):
+        near = " and ".join(map(str, neighbours(cells, lambda m: fits(domain, m)))) or "none"
+        raise InputError(
+            f"{cells} cells give a step that does not divide every side; "
+            f"the nearest counts that do are {near}"
         )
-    if name is None or clock is None:
-        return []
-    counts, span = list(keys.N or ()), f"the time span [{clock.start:g}, {clock.end:g}]"
-    for step in keys.tau or ():
-        with faults.at("grids.tau"):
-            counts.append(_count(step, clock.end - clock.start, span, lambda _: True))
-    return _distinct(counts, f"grids.{name}", faults)
+    return cells
+
+
+def time_counts(key: str, given: list[Any], clock: Clock, faults: Faults) -> list[int]:
+    """N for each mesh; empty if it cannot be known."""
+    counts, span = [], f"the time span [{clock.start:g}, {clock.end:g}]"
+    for value in given:
+        with faults.at(f"grids.{key}"):
+            length = clock.end - clock.start
+            counts.append(_count(value, length, span, lambda _: True) if key == "tau" else value)
+    return _distinct(counts, f"grids.{key}", faults)
 
 
 def _distinct(counts: list[int], key: str, faults: Faults) -> list[int]:

@@ -26,14 +26,14 @@ def load_study(
     name: str | None = None,
     plugins: Iterable[Plugin] = (),
 ) -> Study:
-    folder, notes = Path(), list[str]()
+    folder, notes = None, list[str]()
     if isinstance(source, Mapping):
         label, stem, root = "config", "study", from_python(source, "config")
     else:
         label, stem = (
             (str(source), source.stem) if isinstance(source, Path) else ("<stdin>", "stdin")
         )
-        folder = source.parent if isinstance(source, Path) else folder
+        folder = source.parent if isinstance(source, Path) else Path()
         text, notes = read_text(source, label, MAX_BYTES)
         root = parse_yaml(text, label)
     name = _checked(name) if name is not None else _joined(stem, overrides)

@@ -1,10 +1,12 @@
 """The schemes and the stencil that a config names, checked against its other keys."""
 
 import math
+from collections.abc import Container
 from typing import Any
 
 import numpy as np
 
+from ultraslow_cli.config.cases import Cases
 from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.config.schema import Config
 from ultraslow_cli.errors import InputError
@@ -19,27 +21,39 @@ from ultraslow_cli.temporal.mesh import Clock, Mesh
 from ultraslow_cli.temporal.scheme import TimeScheme
 
 
-def _named(name: str, known: dict[str, Any]) -> Any:
+def _named(name: str, known: dict[str, Any], earlier: Container[str]) -> Any:
     if (found := lookup(name, known)) is None:
-        mend = f"{suggestion(name, known)} (your own needs --plugin)"
-        raise InputError(f"`{name[:60]}` is unknown; {mend}")
+        fix = f"{suggestion(name, known)} (your own needs --plugin)"
+        raise InputError(f"`{name[:60]}` is unknown; {fix}")
+    if found in earlier:
+        raise InputError(f"`{name}` is listed twice; remove one")
     return known[found]
 
 
-def schemes_of(config: Config, catalogue: Catalogue, faults: Faults) -> list[TimeScheme]:
-    schemes: list[TimeScheme] = []
+def schemes_of(
+    config: Config, cases: Cases, catalogue: Catalogue, faults: Faults
+) -> dict[str, TimeScheme]:
+    schemes: dict[str, TimeScheme] = {}
     for name in config.scheme:
         with faults.at("scheme"):
-            scheme: TimeScheme = _named(name, catalogue.schemes)
-            if scheme in schemes:
-                raise InputError(f"`{name}` is listed twice; remove one")
+            scheme: TimeScheme = _named(name, catalogue.schemes, schemes)
             if scheme not in BUILT_IN:
-                _try_out(scheme, config)
-            schemes.append(scheme)
+                _try_out(scheme, config, cases.values["history"])
+            schemes[scheme.name] = scheme
+    if config.first_step == "published":
+        if (L12.name not in schemes and faults.clear("scheme")) or cases.values["mesh"] != [
+            "uniform"
+        ]:
+            faults.add(
+                "first_step",
+                "`published` is for `scheme: l1-2` on the uniform mesh; set it to `l1`",
+            )
+        elif L12.name in schemes:
+            schemes[L12.name] = L12AsPublished()
     return schemes
 
 
-def _try_out(scheme: TimeScheme, config: Config) -> None:
+def _try_out(scheme: TimeScheme, config: Config, histories: list[str]) -> None:
     """Holds a plug-in to what it declares."""
     try:
         sound = all(
@@ -51,11 +65,11 @@ def _try_out(scheme: TimeScheme, config: Config) -> None:
         ) from None
     if not sound:
         raise InputError(f"`{scheme.name}` must have a positive order and 0 < sigma ≤ 1")
-    if scheme.reach is None and config.history == "fast":
+    if scheme.reach is None and "fast" in histories:
         raise InputError(
             f"`{scheme.name}` declares no `reach`, which `history: fast` needs; use `auto`"
         )
-    if scheme.reach is not None and config.history != "direct" and config.alpha:
+    if scheme.reach is not None and histories != ["direct"] and config.alpha:
         derivative = Derivative(scheme, config.alpha[0], Mesh(Clock(1, 2), 150, 1))
         direct, fast = _relaxed(derivative, fast=False), _relaxed(derivative, fast=True)
         if math.isfinite(direct) and not math.isclose(direct, fast, rel_tol=1e-9):
@@ -76,33 +90,29 @@ def _relaxed(derivative: Derivative, *, fast: bool) -> float:
     return float(levels[-1, 0])
 
 
-def with_first_step(
-    config: Config, schemes: list[TimeScheme], clock: Clock | None, steps: list[int], faults: Faults
-) -> list[TimeScheme]:
-    if config.first_step != "published":
-        return schemes
-    with faults.at("first_step"):
-        if (L12() not in schemes and faults.clear("scheme")) or config.grids.mesh != "uniform":
-            raise InputError(
-                "`published` is for `scheme: l1-2` on the uniform mesh; set it to `l1`"
-            )
-        if clock and steps and clock.logarithmic and Mesh(clock, min(steps)).tau >= clock.start:
-            raise InputError(
-                f"`published` uses the node t0 - τ, so τ must be below {clock.start:g}; refine τ"
-            )
-    return [L12AsPublished() if scheme == L12() else scheme for scheme in schemes]
+def check_first_step(scheme: TimeScheme, coarsest: Mesh, faults: Faults) -> None:
+    clock = coarsest.clock
+    if isinstance(scheme, L12AsPublished) and clock.logarithmic and coarsest.tau >= clock.start:
+        faults.add_once(
+            "first_step",
+            f"`published` uses the node t0 - τ, so τ must be below {clock.start:g}; refine τ",
+        )
 
 
-def stencil_of(config: Config, catalogue: Catalogue, faults: Faults) -> Stencil | None:
-    name = config.space or ("wsgd" if config.dimension == 1 else "centered")
-    with faults.at("space"):
-        stencil: Stencil = _named(name, catalogue.stencils)
-        if config.dimension and config.dimension not in stencil.dimensions:
-            raise InputError(f"`{name}` does not work in {config.dimension}D; use `centered`")
-        if low := [f"{beta:g}" for beta in config.beta if beta <= stencil.beta_above]:
-            limit = f"`{stencil.name}` needs {stencil.beta_above:g} < β ≤ 2"
-            faults.add(
-                "beta", f"{', '.join(low[:5])} is out of range: {limit}; set `space: centered`"
-            )
-        return stencil
-    return None
+def stencils_of(
+    config: Config, cases: Cases, catalogue: Catalogue, faults: Faults
+) -> dict[str, Stencil]:
+    stencils: dict[str, Stencil] = {}
+    for given in cases.values["space"]:
+        name = given or ("wsgd" if config.dimension == 1 else "centered")
+        with faults.at("space"):
+            stencil: Stencil = _named(name, catalogue.stencils, stencils)
+            if config.dimension and config.dimension not in stencil.dimensions:
+                raise InputError(f"`{name}` does not work in {config.dimension}D; use `centered`")
+            if low := [f"{beta:g}" for beta in config.beta if beta <= stencil.beta_above]:
+                limit = f"`{stencil.name}` needs {stencil.beta_above:g} < β ≤ 2"
+                faults.add(
+                    "beta", f"{', '.join(low[:5])} is out of range: {limit}; set `space: centered`"
+                )
+            stencils[stencil.name] = stencil
+    return stencils

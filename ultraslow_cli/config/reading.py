@@ -12,13 +12,14 @@ from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.config.schema import REQUIRED, Config
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.names import lookup, nearest, suggestion
+from ultraslow_cli.studies import axes
 
 _SECTIONS: dict[str, type[BaseModel]] = {
     name: field.annotation
     for name, field in Config.model_fields.items()
     if isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel)
 }
-_KEYS = {"": list(Config.model_fields)} | {
+_KEYS = {"": list(Config.model_fields), "parameters": []} | {
     name: list(m.model_fields) for name, m in _SECTIONS.items()
 }
 _RIVALS = {
@@ -27,7 +28,11 @@ _RIVALS = {
     "grids.tau": "grids.N",
     "grids.N": "grids.tau",
 }
+_OTHER_NAMES = {"dx": "h", "Δx": "h", "dt": "tau", "Δt": "tau", "Nx": "M", "Mx": "M", "Nt": "N"}
+"""What scripts call the steps and counts of `grids`."""
 _REAL_LISTS = ("alpha", "beta", "grids.h", "grids.tau", "problem.domain", "problem.time")
+_LISTS = {*axes.KEYS.values(), *_REAL_LISTS, "grids.M", "grids.N", "table.rows", "table.columns"}
+_FORMULAS = ("problem.diffusivity", "problem.exact", "problem.source", "problem.initial")
 
 
 def read(root: Entry, overrides: list[tuple[str, Entry]], faults: Faults) -> Config:
@@ -42,6 +47,7 @@ def read(root: Entry, overrides: list[tuple[str, Entry]], faults: Faults) -> Con
     changes = _overridden(entries, overrides, faults)
     _expand_problem(entries, changes, faults)
     entries = {key: entry for key, entry in (entries | changes).items() if not _is_empty(entry)}
+    _refuse_lists(entries, faults)
     for key, example in REQUIRED.items():
         if faults.clear(key) and not any(given.split(".")[0] == key for given in entries):
             faults.add(key, f"is missing; add a line such as `{example}`")
@@ -52,6 +58,21 @@ def read(root: Entry, overrides: list[tuple[str, Entry]], faults: Faults) -> Con
             key = ".".join(map(str, fault["loc"]))
             faults.add(key, _decimal_commas(key, entries.pop(key)) or str(fault["ctx"]["error"]))
     return Config.model_validate(_nested(entries))
+
+
+def _refuse_lists(entries: dict[str, Entry], faults: Faults) -> None:
+    """Takes out the lists of keys that are no axes."""
+    for key, entry in list(entries.items()):
+        if entry.items is None or key in _LISTS or key.startswith("parameters."):
+            continue
+        if key in _FORMULAS:
+            fix = "to vary it, use a name in the formula and list its values under `parameters`"
+        elif key == "title":
+            fix = "quote it if it starts with a bracket"
+        else:
+            fix = "to vary it, run the config once for each value, with --set"
+        faults.add(key, f"takes one value, not a list; {fix}")
+        del entries[key]
 
 
 def _is_empty(entry: Entry) -> bool:
@@ -78,24 +99,36 @@ def _flatten(mapping: Entry, section: str, faults: Faults) -> dict[str, Entry]:
 
 
 def _entries(key: str, value: Entry, faults: Faults) -> dict[str, Entry]:
-    if key not in _SECTIONS or (key == "problem" and value.text is not None):
+    if key not in _KEYS or (key == "problem" and value.text is not None):
         return {key: value}
     if value.pairs is None and not _is_empty(value):
-        faults.add(key, f"takes keys of its own, indented below it: {', '.join(_KEYS[key])}")
+        keys = ", ".join(_KEYS[key]) or "such as `eps: 0.1`"
+        faults.add(key, f"takes keys of its own, indented below it: {keys}")
     return _flatten(value, key, faults)
 
 
 def _known(written: Entry, section: str, faults: Faults) -> str | None:
     name, prefix = written.text or "", f"{section}." if section else ""
+    if section == "parameters":
+        if name.isidentifier():
+            return prefix + name
+        faults.add(prefix + name[:60], "is no name; use letters, digits and `_`", written.where)
+        return None
+    if other := lookup(name, _OTHER_NAMES):
+        name = _OTHER_NAMES[other] if section == "grids" else name
     if key := lookup(name, _KEYS[section]):
         return prefix + key
-    mend = suggestion(name, _KEYS[section])
+    fix = suggestion(name, _KEYS[section])
     for home, keys in _KEYS.items():
         if lookup(name.rpartition(".")[2], keys):
-            mend = f"it belongs indented under `{home}:`" if home else "it belongs at the top level"
+            fix = f"it belongs indented under `{home}:`" if home else "it belongs at the top level"
+    if other:
+        fix = "it belongs indented under `grids:`"
+    elif section == "grids" and re.fullmatch("[nmdh]_?[yz]", name.lower()):
+        fix = "all axes have the same step, which `h` or `M` gives"
     if ":" in name:
-        mend = "put a space after the colon"
-    faults.add(prefix + name[:60], f"unknown key; {mend}", written.where)
+        fix = "put a space after the colon"
+    faults.add(prefix + name[:60], f"unknown key; {fix}", written.where)
     return None
 
 
@@ -106,7 +139,7 @@ def _overridden(
     changes: dict[str, Entry] = {}
     for dotted, value in overrides:
         head, dot, tail = dotted.partition(".")
-        section = lookup(head, _SECTIONS) if dot else None
+        section = lookup(head, filter(None, _KEYS)) if dot else None
         if key := _known(Entry(value.where, tail if section else dotted), section or "", faults):
             for found in (entries, changes):
                 for old in [
@@ -163,11 +196,11 @@ def _raw(entry: Entry, depth: int = 0) -> Any:
 
 
 def _decimal_commas(key: str, entry: Entry) -> str | None:
-    """The mend for a faulty list such as [0,3, 0,6], if points in place of commas mend it."""
-    mended = re.sub(r"(?<![\d./^])(\d+),(\d+)(?![\d./^])", r"\1.\2", entry.source)
-    if key not in _REAL_LISTS or mended == entry.source:
+    """The fix for a faulty list such as [0,3, 0,6], if points in place of commas fix it."""
+    fixed = re.sub(r"(?<![\d./^])(\d+),(\d+)(?![\d./^])", r"\1.\2", entry.source)
+    if key not in _REAL_LISTS or fixed == entry.source:
         return None
-    items = re.split(r"\s*[,;]\s*", mended.strip("[] "))
+    items = re.split(r"\s*[,;]\s*", fixed.strip("[] "))
     try:
         Config.model_validate(_nested({key: from_python(items, "")}))
     except ValidationError:

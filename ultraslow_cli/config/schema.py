@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Callable
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 from ultraslow_cli.config import values
 from ultraslow_cli.config.examples import PROBLEMS
-from ultraslow_cli.records.record import Parameter
 
 REQUIRED = {
     "dimension": "dimension: 1",
@@ -38,9 +37,18 @@ class _Read:
         shape = {"anyOf": [self.shape, {"type": "array", "items": self.shape, "minItems": 1}]}
         return _Read(values.several(self.read), shape)
 
+    def axis(self) -> "_Read":
+        """Like `or_list`, but a single value stays single: only a list gets a column in the CSV."""
+        each = self.or_list()
+        return _Read(lambda raw: (each if isinstance(raw, list) else self).read(raw), each.shape)
+
 
 def _choice(*names: str) -> _Read:
     return _Read(values.choice(*names), {"enum": list(names)})
+
+
+def _parameters(raw: Any) -> dict[str, str | list[str]]:
+    return dict(raw)  # each is read with the study, so that its faults get its own line
 
 
 def _key(description: str, default: Any = None) -> Any:
@@ -50,7 +58,6 @@ def _key(description: str, default: Any = None) -> Any:
 _TEXT = _Read(values.text, {"type": "string"})
 _FORMULA = _Read(values.text, _NUMBER)
 _POSITIVE = _Read(values.within(0, math.inf, "positive"), _NUMBER)
-_PARAMETER = _choice(*get_args(Parameter))
 
 
 class _Keys(BaseModel):
@@ -68,7 +75,7 @@ class ProblemKeys(_Keys):
     derivative: Annotated[str, _choice("caputo-hadamard", "caputo")] = _key(
         "The derivative in time.", "caputo-hadamard"
     )
-    diffusivity: Annotated[float, _POSITIVE] = _key("The factor of the operator in space.", 1.0)
+    diffusivity: Annotated[str, _FORMULA] = _key("The factor of the operator in space.", "1")
     exact: Annotated[str | None, _FORMULA] = _key("The solution, from which the rest is derived.")
     source: Annotated[str | None, _FORMULA] = _key("The right-hand side f.")
     initial: Annotated[str | None, _FORMULA] = _key("The value at t0.")
@@ -84,16 +91,18 @@ class GridKeys(_Keys):
     N: Annotated[list[int] | None, _Read(values.count(1), _NUMBER).or_list()] = _key(
         "The number of time steps."
     )
-    mesh: Annotated[str, _choice("uniform", "log", "graded")] = _key("The time mesh.", "uniform")
-    grading: Annotated[str | None, _FORMULA] = _key("A number, or a formula in alpha.")
+    mesh: Annotated[str | list[str], _choice("uniform", "log", "graded").axis()] = _key(
+        "The time mesh.", "uniform"
+    )
+    grading: Annotated[str | list[str] | None, _FORMULA.axis()] = _key("A number or a formula.")
 
 
 class ErrorKeys(_Keys):
     against: Annotated[Literal["exact", "refined"] | None, _choice("exact", "refined")] = _key(
         "The exact solution where there is one, else the grid before."
     )
-    norm: Annotated[Literal["l2", "max"], _choice("l2", "max")] = _key("The norm in space.", "l2")
-    at: Annotated[Literal["final", "max"], _choice("final", "max")] = _key(
+    norm: Annotated[str | list[str], _choice("l2", "max").axis()] = _key("The norm in space.", "l2")
+    at: Annotated[str | list[str], _choice("final", "max").axis()] = _key(
         "The final time, or the largest error over all levels.", "final"
     )
     relative: Annotated[bool, _Read(values.flag, {"type": "boolean"})] = _key(
@@ -102,8 +111,8 @@ class ErrorKeys(_Keys):
 
 
 class TableKeys(_Keys):
-    rows: Annotated[Parameter | None, _PARAMETER] = _key("What the row groups vary.")
-    columns: Annotated[Parameter | None, _PARAMETER] = _key("What the columns vary.")
+    rows: Annotated[list[str] | None, _TEXT.or_list()] = _key("The axes that the row groups vary.")
+    columns: Annotated[list[str] | None, _TEXT.or_list()] = _key("The axes that the columns vary.")
 
 
 class Config(_Keys):
@@ -119,20 +128,33 @@ class Config(_Keys):
         list[float],
         _Read(values.within(0, math.nextafter(2, 3), "above 0 and at most 2"), _NUMBER).or_list(),
     ] = _key("The order in space, 0 < β ≤ 2.", [])
-    space: Annotated[str | None, _TEXT] = _key("wsgd (the default in 1D), centered or a plug-in's.")
+    parameters: Annotated[
+        dict[str, str | list[str]],
+        _Read(_parameters, {"type": "object", "additionalProperties": _FORMULA.axis().shape}),
+    ] = _key("Names of one's own: each a number, a formula in alpha and beta, or a list.", {})
+    space: Annotated[str | list[str] | None, _TEXT.axis()] = _key(
+        "wsgd (the default in 1D), centered or a plug-in's."
+    )
     problem: ProblemKeys = Field(
         default_factory=ProblemKeys, description="A bundled problem's name, or one's own."
     )
     grids: GridKeys = Field(default_factory=GridKeys, description="A list is what gets refined.")
     error: ErrorKeys = Field(default_factory=ErrorKeys, description="How errors are measured.")
     first_step: Annotated[str, _choice("l1", "published")] = _key("The first step of L1-2.", "l1")
-    expect: Annotated[str | None, _FORMULA] = _key("The expected order, in alpha and beta.")
+    expect: Annotated[str | None, _FORMULA] = _key("The expected order: a number or a formula.")
     reference: Annotated[str | None, _TEXT] = _key("A CSV of errors, relative to the config.")
     table: TableKeys = Field(default_factory=TableKeys, description="The layout of the table.")
-    engine: Annotated[str, _choice("auto", "reduced", "stepping")] = _key("How to solve.", "auto")
-    history: Annotated[str, _choice("auto", "direct", "fast")] = _key(
+    engine: Annotated[str | list[str], _choice("auto", "reduced", "stepping").axis()] = _key(
+        "How to solve.", "auto"
+    )
+    history: Annotated[str | list[str], _choice("auto", "direct", "fast").axis()] = _key(
         "How to sum the past.", "auto"
     )
+
+    def at(self, key: str) -> Any:
+        """The value of a dotted key."""
+        section, _, name = key.rpartition(".")
+        return dict(getattr(self, section) if section else self)[name]
 
 
 def json_schema() -> dict[str, Any]:
@@ -141,7 +163,7 @@ def json_schema() -> dict[str, Any]:
     for section in (schema, *schema["$defs"].values()):
         for key in section["properties"].values():
             key.pop("title", None)
-            if key.get("default") in (None, [], 0):
+            if key.get("default") in (None, [], {}, 0):
                 key.pop("default", None)
     problem = schema["properties"]["problem"]
     problem["anyOf"] = [{"enum": list(PROBLEMS)}, {"$ref": problem.pop("$ref")}]

@@ -69,7 +69,7 @@ class Run:
             journal = Journal(folder, study.name, assembly.fingerprint(study))
             self._journals[study.name] = journal
             for i, series in enumerate(study.series):
-                for k, row in enumerate(series):
+                for k, row in enumerate(series.rows):
                     self._places.setdefault(row, []).append((journal, (i, k)))
 
     def resume(self) -> None:
@@ -87,7 +87,7 @@ class Run:
         self._observer.started(sum(len(task.rows) for task in tasks), len(self._outcomes))
         self._execute(tasks, self._observer)
         cases = [
-            Case(study, series, assembly.series_record(study, series, self._outcomes))
+            Case(study, series, assembly.series_record(series, self._outcomes))
             for study in self._studies
             for series in study.series
         ]

@@ -1,9 +1,10 @@
-"""A problem as its author states it, before α and β have values."""
+"""A problem as its author states it, before α, β and the parameters have values."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from ultraslow_cli.formulas.expression import Node, number, substitute
+from ultraslow_cli.formulas.expression import Node, evaluate, number, substitute
 from ultraslow_cli.problems.clock_form import in_clock
 from ultraslow_cli.problems.problem import Problem
 from ultraslow_cli.spatial.grid import Box
@@ -12,44 +13,46 @@ from ultraslow_cli.temporal.mesh import Clock
 
 @dataclass(frozen=True)
 class Formula:
-    text: str
-    tree: Node = field(compare=False)
+    text: str = field(compare=False)
+    tree: Node
+
+    def value(self, constants: Mapping[str, float]) -> float:
+        return float(evaluate(self.tree, constants))
 
 
 @dataclass(frozen=True)
 class Statement:
     domain: Box
     clock: Clock
-    diffusivity: float = 1.0
+    diffusivity: Formula
     exact: Formula | None = None
     source: Formula | None = None
     initial: Formula | None = None
     source_cells: int | None = None
 
-    def problem(self, alpha: float, beta: float) -> Problem:
-        values = {"alpha": alpha, "beta": beta, "t0": self.clock.start}
+    def problem(self, constants: Mapping[str, float]) -> Problem:
+        """`constants` are α, β, t0 and the parameters."""
 
         def bound(formula: Formula | None) -> Node | None:
             if formula is None:
                 return None
-            used = tuple(item for item in values.items() if item[0] in formula.tree.names)
-            return _bind(formula, self.clock, used)
+            used = tuple(item for item in constants.items() if item[0] in formula.tree.names)
+            return _bind(formula.text, formula.tree, self.clock, used)
 
-        exact, source, initial = map(bound, (self.exact, self.source, self.initial))
         return Problem(
-            self.domain,
-            self.clock,
-            alpha,
-            beta,
-            self.diffusivity,
-            exact,
-            source,
-            initial,
-            self.source_cells,
+            domain=self.domain,
+            clock=self.clock,
+            alpha=constants["alpha"],
+            beta=constants["beta"],
+            diffusivity=self.diffusivity.value(constants),
+            exact=bound(self.exact),
+            source=bound(self.source),
+            initial=bound(self.initial),
+            source_cells=self.source_cells,
         )
 
 
 @lru_cache(maxsize=1024)
-def _bind(formula: Formula, clock: Clock, values: tuple[tuple[str, float], ...]) -> Node:
-    """The formula as a function of space and the clock alone."""
-    return in_clock(substitute(formula.tree, {name: number(x) for name, x in values}), clock)
+def _bind(text: str, tree: Node, clock: Clock, values: tuple[tuple[str, float], ...]) -> Node:
+    """The formula as a function of space and the clock. Its spans belong to this very `text`."""
+    return in_clock(substitute(tree, {name: number(x) for name, x in values}), clock)

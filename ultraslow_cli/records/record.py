@@ -1,10 +1,11 @@
 """What a run found, as plain values. These classes are the result file's format."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-FORMAT = 1
-Parameter = Literal["alpha", "beta", "scheme"]
+FORMAT = 2
+FIRST_AXES = ("scheme", "alpha", "beta")
+"""The axes that are fields of every series; the others are in its `axes`."""
 StepKey = Literal["h", "M", "tau", "N"]
 
 
@@ -18,10 +19,32 @@ class Measure:
 
 @dataclass(frozen=True)
 class Layout:
-    rows: Parameter
-    columns: Parameter
+    """The axes down and across a table. What else varies gets a table each."""
+
+    rows: str
+    columns: str
     steps: tuple[StepKey, ...]
     """What is refined, as the config names it. Orders refer to the first."""
+    inner_rows: tuple[str, ...] = ()
+    inner_columns: tuple[str, ...] = ()
+
+    @property
+    def down(self) -> tuple[str, ...]:
+        return self.rows, *self.inner_rows
+
+    @property
+    def across(self) -> tuple[str, ...]:
+        return self.columns, *self.inner_columns
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Where a series stands on one axis."""
+
+    text: str
+    """As the config has it, such as `2/alpha`; empty where the axis does not apply."""
+    value: float | str | None
+    """The name, or the number that the text comes to in this series."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +101,18 @@ class SeriesRecord:
     fitted_order: float | None
     remaining_error: float | None
     diagnosis: Diagnosis | None = None
+    axes: dict[str, Setting] = field(default_factory=dict)
+    """The further axes that the study lists."""
+
+    def on(self, axis: str) -> Setting:
+        if axis not in FIRST_AXES:
+            return self.axes[axis]
+        value = getattr(self, axis)
+        return Setting(self.label if axis == "scheme" else f"{value:.10g}", value)
+
+    def key(self, axis: str) -> object:
+        """What tells series apart on the axis: `2/alpha` is one grading, whatever it comes to."""
+        return getattr(self, axis) if axis in FIRST_AXES else self.axes[axis].text
 
 
 @dataclass(frozen=True)
@@ -111,6 +146,21 @@ class Record:
     notes: tuple[str, ...]
     series: tuple[SeriesRecord, ...]
     reference: tuple[ReferenceValue, ...]
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        return *FIRST_AXES, *self.series[0].axes
+
+    @property
+    def varying(self) -> list[str]:
+        return [axis for axis in self.axes if len({s.key(axis) for s in self.series}) > 1]
+
+    def measure_of(self, series: SeriesRecord) -> Measure:
+        """`measure` is that of the first series, and the keys of `error` may be axes."""
+        own: dict[str, Any] = {
+            k: x.value for k, x in series.axes.items() if k in vars(self.measure)
+        }
+        return replace(self.measure, **own)
 
     @property
     def failures(self) -> list[str]:

@@ -1,16 +1,15 @@
-"""Result files: JSON with a format version."""
+"""Result files: JSON with a format version. What an earlier format lacks has a default."""
 
 import json
 import math
 from dataclasses import MISSING, Field, fields, is_dataclass
-from itertools import product
 from pathlib import Path
 from types import UnionType
 from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin
 
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.files import replacing
-from ultraslow_cli.records.record import FORMAT, Record
+from ultraslow_cli.records.record import FORMAT, Measure, Record
 
 T = TypeVar("T")
 
@@ -62,17 +61,29 @@ def read(path: Path) -> Record:
 
 def _whole(record: Record) -> Record:
     """The record, if its series fill a table."""
-    cases = [(series.scheme, series.alpha, series.beta) for series in record.series]
-    complete = set(product(*map(set, zip(*cases, strict=True))))
     layout, rows = record.layout, [row for series in record.series for row in series.rows]
+    named = [*layout.down, *layout.across]
     if not (
-        len(cases) == len(complete) == len(set(cases))
-        and len({len(series.rows) for series in record.series}) == 1
-        and layout.rows != layout.columns
+        len({(len(series.rows), *series.axes) for series in record.series}) == 1
+        and len(named) == len(set(named) & set(record.axes))
+        and _fills_a_table(record)
         and min(((getattr(row, key) or 0) for row in rows for key in layout.steps), default=0) > 0
     ):
         raise ValueError("its series do not make a table")
+    for series in record.series:
+        build(Measure, plain(record.measure_of(series)))
     return record
+
+
+def _fills_a_table(record: Record) -> bool:
+    """Whether each table, row group and column meet in exactly one series."""
+    down, across = record.layout.down, record.layout.across
+    apart = [axis for axis in record.axes if axis not in down + across]
+    cells = [
+        tuple(tuple(series.key(axis) for axis in axes) for axes in (apart, down, across))
+        for series in record.series
+    ]
+    return len(cells) == len(set(cells)) == math.prod(len(set(x)) for x in zip(*cells, strict=True))
 
 
 def build(kind: type[T], data: Any) -> T:
@@ -86,7 +97,10 @@ def build(kind: type[T], data: Any) -> T:
 def _convert(kind: Any, data: Any, name: str) -> Any:
     origin, arguments = get_origin(kind), get_args(kind)
     if origin in (UnionType, Union):
-        return None if data is None else _convert(arguments[0], data, name)
+        fitting = type(data) if type(data) in arguments else arguments[0]
+        return _convert(fitting, data, name)
+    if origin is dict and is_dataclass(arguments[1]) and isinstance(data, dict):
+        return {key: _convert(arguments[1], value, key) for key, value in data.items()}
     if origin is tuple and isinstance(data, list):
         return tuple(_convert(arguments[0], item, name) for item in data)
     if isinstance(kind, type) and is_dataclass(kind) and isinstance(data, dict):
@@ -105,6 +119,6 @@ def _convert(kind: Any, data: Any, name: str) -> Any:
 def _field(field: Field[Any], data: dict[str, Any]) -> Any:
     if field.name in data:
         return _convert(field.type, data[field.name], field.name)
-    if field.default is MISSING:
+    if field.default is field.default_factory is MISSING:
         raise ValueError(f"`{field.name}` is missing")
-    return field.default
+    return field.default if field.default_factory is MISSING else field.default_factory()

@@ -85,7 +85,7 @@ def _by_step(table: Table) -> _Sheet:
     x = [getattr(row, key) for row in record.series[0].rows]
     sign = -1 if key in ("M", "N") else 1
     panels = {
-        naming(group[0], record.layout.rows): {
+        naming(group[0], *record.layout.down): {
             head: _line(series, x, series.expected_order and sign * series.expected_order)
             for head, series in zip(table.column_heads, group, strict=True)
         }

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ultraslow_cli.names import step_text
-from ultraslow_cli.records.record import Parameter, Record, RowRecord, SeriesRecord, StepKey
+from ultraslow_cli.records.record import Record, RowRecord, SeriesRecord, StepKey
 
 SYMBOLS = {"alpha": "α", "beta": "β", "scheme": "Scheme", "h": "h", "tau": "τ", "M": "M", "N": "N"}
 MISSING = "-"
@@ -24,11 +24,11 @@ class Table:
     @property
     def stub_heads(self) -> list[str]:
         layout = self.record.layout
-        return [SYMBOLS[key] for key in (layout.rows, *layout.steps)]
+        return [", ".join(map(symbol, layout.down)), *map(symbol, layout.steps)]
 
     @property
     def column_heads(self) -> list[str]:
-        return [naming(series, self.record.layout.columns) for series in self.groups[0]]
+        return [naming(series, *self.record.layout.across) for series in self.groups[0]]
 
     @property
     def error_head(self) -> str:
@@ -39,7 +39,9 @@ class Table:
         return f"Rel. {head}" if measure.relative else head
 
     def group_head(self, group: list[SeriesRecord]) -> str:
-        return value_text(group[0], self.record.layout.rows)
+        return ", ".join(
+            filter(None, (value_text(group[0], axis) for axis in self.record.layout.down))
+        )
 
     def steps(self) -> list[tuple[str, ...]]:
         """The refined steps of each row."""
@@ -55,18 +57,19 @@ class Table:
 
 
 def tables(record: Record) -> list[Table]:
-    """A table for each value of the parameter that is neither in the rows nor the columns."""
-    layout = record.layout
-    third = other_parameter(record)
+    """A table for each combination of the axes that are neither in the rows nor the columns."""
+    down, across, apart = record.layout.down, record.layout.across, other_axes(record)
     sheets: dict[object, dict[object, list[SeriesRecord]]] = {}
     for series in record.series:
-        sheet = sheets.setdefault(getattr(series, third), {})
-        sheet.setdefault(getattr(series, layout.rows), []).append(series)
+        sheet = sheets.setdefault(tuple(map(series.key, apart)), {})
+        sheet.setdefault(tuple(map(series.key, down)), []).append(series)
+    named = [axis for axis in apart if axis != "scheme" or axis in record.varying]
     found = []
     for number, sheet in enumerate(sheets.values(), 1):
-        groups, title = list(sheet.values()), one_line(record.title)
-        if len(sheets) > 1 or third != "scheme":
-            title += f" ({naming(groups[0][0], third)})"
+        groups = [_nested(record, group, across) for group in sheet.values()]
+        firsts = _nested(record, [group[0] for group in groups], down)
+        groups.sort(key=lambda group: firsts.index(group[0]))
+        title = one_line(record.title) + (f" ({naming(groups[0][0], *named)})" if named else "")
         label = re.sub(r"[^A-Za-z0-9.]", "-", record.name) + (
             f"-{number}" if len(sheets) > 1 else ""
         )
@@ -84,29 +87,40 @@ def all_tables(records: Sequence[Record]) -> list[Table]:
     ]
 
 
-def other_parameter(record: Record) -> Parameter:
-    names: list[Parameter] = ["scheme", "alpha", "beta"]
-    return next(name for name in names if name not in (record.layout.rows, record.layout.columns))
+def _nested(record: Record, found: list[SeriesRecord], axes: Sequence[str]) -> list[SeriesRecord]:
+    """Sorted with the first axis outermost, and the values of each in the config's order."""
+    orders = {axis: list(dict.fromkeys(s.key(axis) for s in record.series)) for axis in axes}
+    return sorted(found, key=lambda s: [orders[axis].index(s.key(axis)) for axis in axes])
+
+
+def other_axes(record: Record) -> list[str]:
+    return [axis for axis in record.axes if axis not in record.layout.down + record.layout.across]
+
+
+def symbol(name: str) -> str:
+    return SYMBOLS.get(name, name)
 
 
 def one_line(text: str) -> str:
     return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text).split())
 
 
-def value_text(series: SeriesRecord, parameter: Parameter) -> str:
-    return one_line(series.label) if parameter == "scheme" else f"{getattr(series, parameter):.10g}"
+def value_text(series: SeriesRecord, axis: str) -> str:
+    return one_line(series.on(axis).text)
 
 
-def naming(series: SeriesRecord, parameter: Parameter) -> str:
-    text = value_text(series, parameter)
-    return text if parameter == "scheme" else f"{SYMBOLS[parameter]} = {text}"
+def naming(series: SeriesRecord, *axes: str) -> str:
+    return ", ".join(
+        text if axis == "scheme" else f"{symbol(axis)} = {text}"
+        for axis in axes
+        if (text := value_text(series, axis))
+    )
 
 
 def case(record: Record, series: SeriesRecord) -> str:
     """Tells the series from the others of its record."""
-    several = len({other.scheme for other in record.series}) > 1
-    names: list[Parameter] = ["scheme", "alpha", "beta"]
-    return ", ".join(naming(series, name) for name in names[not several :])
+    varying = record.varying
+    return naming(series, *(a for a in record.axes if a in varying or a in ("alpha", "beta")))
 
 
 def error_text(error: float | None) -> str:

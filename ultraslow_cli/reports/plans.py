@@ -15,7 +15,7 @@ def plan_text(studies: list[Study], tasks: list[Task], spell: Spell) -> str:
     rows = [
         [
             study.name,
-            solve.scheme.name,
+            solve.scheme.name + solve.remark,
             *(
                 f"{value:.10g}"
                 for value in (solve.alpha, solve.beta, solve.grid.cells, solve.steps)
@@ -26,10 +26,9 @@ def plan_text(studies: list[Study], tasks: list[Task], spell: Spell) -> str:
             memory.in_units(needs[solve]),
         ]
         for study in studies
-        for series in study.series
-        for solve in (row.solve for row in series)
+        for solve in study.solves
     ]
-    heads = ["Study", "Scheme", "α", "β", "M", "N", "Unknowns", "Engine", "History", "Memory"]
+    heads = ["Study", "Case", "α", "β", "M", "N", "Unknowns", "Engine", "History", "Memory"]
     peak = memory.in_units(max(needs.values()))
     return (
         f"{columns(heads, rows, spell)}\n{len(rows)} solves, {len(needs)} of them distinct; "

@@ -6,42 +6,49 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ultraslow_cli.records.record import Record
-from ultraslow_cli.reports.model import Table, one_line, other_parameter
+from ultraslow_cli.reports.model import Table, one_line, other_axes
 
-HEADER = "study,dimension,scheme,alpha,beta,h,tau,M,N,against,norm,at,error,order"
+HEADER = (
+    "study", "dimension", "scheme", "alpha", "beta", "h", "tau", "M", "N",
+    "against", "norm", "at", "error", "order",
+)  # fmt: skip
+"""The columns that always come first. Further axes follow."""
 
 
 def rows_of(record: Record) -> list[dict[str, Any]]:
     """One dict a grid, with the CSV's columns as keys."""
-    measure = record.measure
-    lines = (
-        (record.name, record.dimension, series.scheme, series.alpha, series.beta,
-         row.h, row.tau, row.M, row.N,
-         measure.against, measure.norm, measure.at, row.outcome.error, row.order)
-        for series in record.series
-        for row in series.rows
-    )  # fmt: skip
-    return [dict(zip(HEADER.split(","), line, strict=True)) for line in lines]
+    found = []
+    for series in record.series:
+        measure = record.measure_of(series)
+        further = {axis: x.value for axis, x in series.axes.items() if axis not in HEADER}
+        for row in series.rows:
+            line = (
+                record.name, record.dimension, series.scheme, series.alpha, series.beta,
+                row.h, row.tau, row.M, row.N,
+                measure.against, measure.norm, measure.at, row.outcome.error, row.order,
+            )  # fmt: skip
+            found.append(dict(zip(HEADER, line, strict=True)) | further)
+    return found
 
 
 def as_csv(records: Sequence[Record]) -> str:
-    return _write(
-        [HEADER.split(","), *(row.values() for record in records for row in rows_of(record))]
-    )
+    rows = [row for record in records for row in rows_of(record)]
+    heads = list(dict.fromkeys(head for row in rows for head in row))
+    return _write([heads, *(map(row.get, heads) for row in rows)])
 
 
 def as_wide_csv(table: Table) -> str:
     record, layout = table.record, table.record.layout
-    stubs = [other_parameter(record), layout.rows]
+    stubs = [*other_axes(record), *layout.down]
     heads = [
-        f"{what} {layout.columns}={getattr(series, layout.columns)}"
+        " ".join([what, *(f"{axis}={series.key(axis)}" for axis in layout.across)])
         for series in table.groups[0]
         for what in ("error", "order")
     ]
     lines = [
         [
             record.name,
-            *(getattr(group[0], name) for name in stubs),
+            *map(group[0].key, stubs),
             *(getattr(rows[0], key) for key in layout.steps),
             *(value for row in rows for value in (row.outcome.error, row.order)),
         ]

@@ -47,8 +47,8 @@ def plan(all_series: Iterable[Series], done: Iterable[Row] = ()) -> list[Task]:
     owners: dict[Solve, Hashable] = {}
     seen = set(done)
     for series in all_series:
-        shared = engine_of(series[0].solve).shared_work(series)
-        for row in series:
+        shared = engine_of(series.finest).shared_work(series)
+        for row in series.rows:
             if row in seen:
                 continue
             seen.add(row)

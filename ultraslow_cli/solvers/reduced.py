@@ -64,8 +64,10 @@ class ReducedEngine(Engine):
 
     def shared_work(self, series: Series) -> Hashable:
         """A space serves all α and meshes, a time loop all β and grids: share the dearer one."""
-        first = series[0].solve
-        if sum(row.solve.grid.size for row in series) > sum(row.solve.steps for row in series):
+        first = series.finest
+        if sum(row.solve.grid.size for row in series.rows) > sum(
+            row.solve.steps for row in series.rows
+        ):
             return space_key(first)[:-1], first.grid.domain, data_key(first)
         return first.mesh.clock, first.scheme, first.alpha
 

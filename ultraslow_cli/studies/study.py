@@ -5,15 +5,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from ultraslow_cli.formulas.expression import Node, evaluate
 from ultraslow_cli.problems.problem import Problem
-from ultraslow_cli.problems.statement import Statement
-from ultraslow_cli.records.record import Layout, Measure, ReferenceValue
+from ultraslow_cli.records.record import Layout, Measure, ReferenceValue, Setting
 from ultraslow_cli.spatial.grid import Grid
 from ultraslow_cli.spatial.stencil import Stencil
+from ultraslow_cli.studies.axes import Case
 from ultraslow_cli.studies.methods import Plugin
 from ultraslow_cli.temporal.history import Derivative
-from ultraslow_cli.temporal.mesh import Mesh, steepest_grading
+from ultraslow_cli.temporal.mesh import Mesh
 from ultraslow_cli.temporal.scheme import TimeScheme
 
 
@@ -28,6 +27,8 @@ class Solve:
     mesh: Mesh
     engine: str
     history: str
+    remark: str = field(default="", compare=False)
+    """The further axes of its case, for messages."""
 
     @property
     def alpha(self) -> float:
@@ -53,7 +54,8 @@ class Solve:
 
     def __str__(self) -> str:
         scheme, cells = self.scheme.name, self.grid.cells
-        return f"{scheme}, α = {self.alpha:g}, β = {self.beta:g}, M = {cells}, N = {self.steps}"
+        case = f"{scheme}, α = {self.alpha:g}, β = {self.beta:g}{self.remark}"
+        return f"{case}, M = {cells}, N = {self.steps}"
 
 
 @dataclass(frozen=True)
@@ -80,11 +82,60 @@ class Row:
         return self.measure.at == "max" and self.has_error
 
 
-Series = tuple[Row, ...]
-"""The rows of one scheme, α and β, from coarse to fine."""
+@dataclass(frozen=True)
+class Series:
+    """The rows of one case, from coarse to fine."""
+
+    rows: tuple[Row, ...]
+    case: Case = field(default_factory=dict)
+    axes: dict[str, Setting] = field(default_factory=dict)
+    """The further axes that the study lists, as its record has them."""
+    by_space: bool = False
+    """Whether orders refer to the step in space; otherwise they refer to that in time."""
+    expect: float | None = None
+
+    @property
+    def finest(self) -> Solve:
+        return self.rows[-1].solve
+
+    @property
+    def measure(self) -> Measure:
+        return self.rows[0].measure
+
+    @property
+    def refines_space(self) -> bool:
+        return self.rows[0].solve.grid != self.finest.grid
+
+    @property
+    def refines_time(self) -> bool:
+        return self.rows[0].solve.steps != self.finest.steps
+
+    @property
+    def counts(self) -> list[int]:
+        """The M or N to which orders refer."""
+        return [row.solve.grid.cells if self.by_space else row.solve.steps for row in self.rows]
+
+    @property
+    def own_order(self) -> float | None:
+        """The declared order of the slower direction, in terms of `counts`."""
+        if len(self.rows) < 2:
+            return None
+        coarse, fine, ratio = self.rows[-2].solve, self.finest, self.counts[-1] / self.counts[-2]
+        orders = []
+        if self.refines_space:
+            orders.append(fine.stencil.order * math.log(fine.grid.cells / coarse.grid.cells, ratio))
+        if self.refines_time:
+            orders.append(
+                fine.scheme.order(fine.alpha) * math.log(fine.steps / coarse.steps, ratio)
+            )
+        return float(min(orders, default=0))
+
+    @property
+    def expected_order(self) -> float | None:
+        return self.own_order if self.expect is None else self.expect
 
 
-def series_of(solves: list[Solve], measure: Measure, until: float = 1.0) -> Series:
+def rows_of(solves: list[Solve], measure: Measure, until: float = 1.0) -> tuple[Row, ...]:
     refined = measure.against == "refined"
     return tuple(
         Row(solve, solves[k - 1] if k and refined else None, measure, until)
@@ -100,70 +151,14 @@ class Study:
     title: str
     config: dict[str, Any] = field(repr=False)
     """The config with its defaults filled in; it loads to the same study."""
-    problem: Statement
-    stencil: Stencil
-    schemes: tuple[TimeScheme, ...]
-    alphas: tuple[float, ...]
-    betas: tuple[float, ...]
-    sizes: tuple[tuple[int, int], ...]
-    """M and N of each row."""
-    mesh: str
-    grading: Node | None
-    measure: Measure
+    series: tuple[Series, ...] = field(repr=False)
     layout: Layout
-    expect: Node | None
-    reference: tuple[ReferenceValue, ...]
-    engine: str
-    history: str
+    reference: tuple[ReferenceValue, ...] = field(repr=False)
     plugins: tuple[Plugin, ...]
     notes: tuple[str, ...] = ()
     """What its author should know before trusting the table."""
 
     @property
-    def refines_space(self) -> bool:
-        return self.sizes[0][0] != self.sizes[-1][0]
-
-    @property
-    def refines_time(self) -> bool:
-        return self.sizes[0][1] != self.sizes[-1][1]
-
-    @property
-    def steepest_grading(self) -> float:
-        return steepest_grading(self.sizes[-1][1], self.problem.clock.span)
-
-    def grading_for(self, scheme: TimeScheme, alpha: float) -> float | None:
-        if self.mesh != "graded":
-            return None if self.mesh == "uniform" else 1.0
-        if self.grading is not None:
-            return float(evaluate(self.grading, {"alpha": alpha}))
-        return min(scheme.order(alpha) / alpha, self.steepest_grading)
-
-    def own_order(self, solve: Solve) -> float | None:
-        """The order that the methods declare; in terms of h where that is refined."""
-        in_space = float(solve.stencil.order)
-        in_time = float(solve.scheme.order(solve.alpha))
-        if self.refines_space and self.refines_time:
-            (m, n), (finer_m, finer_n) = self.sizes[-2:]
-            return min(in_space, in_time * math.log(finer_n / n, finer_m / m))
-        return in_space if self.refines_space else in_time if self.refines_time else None
-
-    def expected_order(self, solve: Solve) -> float | None:
-        if self.expect is None:
-            return self.own_order(solve)
-        return float(evaluate(self.expect, {"alpha": solve.alpha, "beta": solve.beta}))
-
-    @cached_property
-    def series(self) -> tuple[Series, ...]:
-        return tuple(
-            series_of(
-                [self._solve(scheme, alpha, beta, *size) for size in self.sizes], self.measure
-            )
-            for scheme in self.schemes
-            for alpha in self.alphas
-            for beta in self.betas
-        )
-
-    def _solve(self, scheme: TimeScheme, alpha: float, beta: float, m: int, n: int) -> Solve:
-        mesh = Mesh(self.problem.clock, n, self.grading_for(scheme, alpha))
-        grid, problem = Grid(self.problem.domain, m), self.problem.problem(alpha, beta)
-        return Solve(problem, self.stencil, grid, scheme, mesh, self.engine, self.history)
+    def solves(self) -> list[Solve]:
+        rows = (row for series in self.series for row in series.rows)
+        return list(dict.fromkeys(solve for row in rows for solve in row.solves))

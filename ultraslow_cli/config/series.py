@@ -1,0 +1,147 @@
+"""From one case to its solves and rows."""
+
+import math
+from collections.abc import Collection
+from functools import cache
+
+from ultraslow_cli.config import grids, methods
+from ultraslow_cli.config.cases import Cases, where
+from ultraslow_cli.config.faults import Faults
+from ultraslow_cli.config.refinement import Refinement
+from ultraslow_cli.config.schema import Config
+from ultraslow_cli.errors import InputError
+from ultraslow_cli.problems.statement import Formula, Statement
+from ultraslow_cli.records.record import Measure
+from ultraslow_cli.spatial.grid import Grid
+from ultraslow_cli.spatial.stencil import Stencil
+from ultraslow_cli.studies import axes
+from ultraslow_cli.studies.axes import Case
+from ultraslow_cli.studies.study import Series, Solve, rows_of
+from ultraslow_cli.temporal.mesh import Mesh, steepest_grading
+from ultraslow_cli.temporal.scheme import TimeScheme
+
+
+class SeriesMaker:
+    """Holds what the cases of a config have in common."""
+
+    def __init__(
+        self,
+        config: Config,
+        cases: Cases,
+        refinement: Refinement,
+        schemes: dict[str, TimeScheme],
+        stencils: dict[str, Stencil],
+        shown: Collection[str],
+        faults: Faults,
+    ) -> None:
+        self._config, self._cases, self._refinement, self._faults = (
+            config,
+            cases,
+            refinement,
+            faults,
+        )
+        self._schemes, self._stencils = schemes, stencils
+        self._shown = [axis for axis in cases.values if axis in shown]
+        self._grid = cache(Grid)
+        self._gradings = self._read_gradings()
+        self._expect: Formula | None = None
+        with faults.at("expect"):
+            self._expect = (config.expect and cases.formula(config.expect, "grading")) or None
+        has_exact = config.problem.exact is not None
+        self._against = config.error.against or ("exact" if has_exact else "refined")
+        if (
+            self._against == "exact"
+            and not has_exact
+            and faults.clear("dimension", "problem.exact")
+        ):
+            faults.add("error.against", "there is no `problem.exact`; give one, or use `refined`")
+
+    def series(self, statement: Statement, case: Case) -> Series | None:
+        """None if the case is at fault, or cannot be judged."""
+        cases, faults, clock = self._cases, self._faults, statement.clock
+        constants = cases.constants(case)
+        if not (sizes := self._refinement.sizes(constants)):
+            return None
+        measure = Measure(self._against, case["norm"], case["at"], self._config.error.relative)
+        self._check_nesting(statement, sizes)
+        problem = statement.problem(constants | {"t0": clock.start})
+        if not 0 < problem.diffusivity < math.inf:
+            value = f"{problem.diffusivity:g}{where(constants, statement.diffusivity)}"
+            faults.add_once("problem.diffusivity", f"{value} is out of range; it must be positive")
+            return None
+        scheme, stencil = self._schemes[case["scheme"]], self._stencils[case["space"]]
+        grading = self._grading(case, constants, steepest_grading(sizes[-1][1], clock.span))
+        if grading is not None and math.isnan(grading):
+            return None
+        methods.check_first_step(scheme, Mesh(clock, sizes[0][1]), faults)
+        settings = cases.settings(case, self._shown, grading)
+        remark = "".join(
+            f", {axis} = {setting.text}"
+            for axis, setting in settings.items()
+            if setting.text and axis not in axes.OF_THE_ERROR
+        )
+        solves = [
+            Solve(
+                problem,
+                stencil,
+                self._grid(statement.domain, m),
+                scheme,
+                Mesh(clock, n, grading),
+                case["engine"],
+                case["history"],
+                remark,
+            )
+            for m, n in sizes
+        ]
+        expect = self._expected(constants | {"grading": grading or 1.0})
+        return Series(rows_of(solves, measure), case, settings, self._refinement.by_space, expect)
+
+    def _read_gradings(self) -> dict[str, Formula]:
+        gradings: dict[Formula, str] = {}
+        meshes = self._cases.values["mesh"]
+        with self._faults.at("grids.grading"):
+            for text in filter(None, self._cases.values["grading"]):
+                if (formula := self._cases.formula(text)) in gradings:
+                    raise InputError(f"{text} repeats {gradings[formula]}; remove one of them")
+                gradings[formula] = text
+            if gradings and "graded" not in meshes and self._faults.clear("grids.mesh"):
+                raise InputError(f"has no effect on a {meshes[0]} mesh; add `mesh: graded`")
+        return {text: formula for formula, text in gradings.items()}
+
+    def _grading(self, case: Case, constants: dict[str, float], steepest: float) -> float | None:
+        """NaN if it is out of range."""
+        if case["mesh"] != "graded":
+            return None if case["mesh"] == "uniform" else 1.0
+        if (formula := self._gradings.get(case["grading"])) is None:
+            alpha = constants["alpha"]
+            return float(min(self._schemes[case["scheme"]].order(alpha) / alpha, steepest))
+        if 1 <= (grading := formula.value(constants)) <= steepest:
+            return grading
+        limit = f"above {steepest:.4g} the first step is too small for doubles"
+        reason = limit if grading > steepest else "it must be at least 1"
+        self._faults.add_once(
+            "grids.grading", f"{grading:g}{where(constants, formula)} is out of range: {reason}"
+        )
+        return math.nan
+
+    def _expected(self, constants: dict[str, float]) -> float | None:
+        if self._expect is None:
+            return None
+        if not math.isfinite(order := self._expect.value(constants)):
+            place = where(constants, self._expect)
+            self._faults.add_once("expect", f"`{self._expect.text}` is not finite{place}")
+        return order
+
+    def _check_nesting(self, statement: Statement, sizes: list[tuple[int, int]]) -> None:
+        cells, steps = (list(dict.fromkeys(counts)) for counts in zip(*sizes, strict=True))
+        if self._against == "refined" and self._faults.clear("error.against", "problem.exact"):
+            for symbol, counts in (("M", cells), ("N", steps)):
+                with self._faults.once_at(self._refinement.key_of(symbol)):
+                    grids.require_nested(counts, symbol)
+        if (fine := statement.source_cells) and any(fine % m for m in cells):
+            length = statement.domain[0][1] - statement.domain[0][0]
+            self._faults.add_once(
+                "problem.source_h",
+                f"{length / fine:g} must divide every step in `grids`, "
+                f"as {length / (2 * math.lcm(*cells)):.12g} does",
+            )

@@ -1,0 +1,45 @@
+"""Axes: the keys of a config that take a list. A study runs every combination of their values."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import product
+from typing import Any, TypeAlias
+
+Case: TypeAlias = dict[str, Any]
+"""One value on each axis, as a config gives it; None where the axis does not apply."""
+
+KEYS = {
+    key.rpartition(".")[2]: key
+    for key in (
+        "scheme", "alpha", "beta", "space", "engine", "history",
+        "grids.mesh", "grids.grading", "error.norm", "error.at",
+    )
+}  # fmt: skip
+"""The config key of each axis, which is named by its last word. Each parameter is one too."""
+OF_THE_ERROR = tuple(axis for axis, key in KEYS.items() if key.startswith("error."))
+"""The axes along which the solves stay the same."""
+
+
+def key_of(axis: str) -> str:
+    return KEYS.get(axis, f"parameters.{axis}")
+
+
+def in_order(parameters: Iterable[str]) -> list[str]:
+    """All axes, in the order in which cases and CSV columns have them."""
+    return [*list(KEYS)[:3], *parameters, *list(KEYS)[3:]]
+
+
+def cases(values: Mapping[str, Sequence[Any]]) -> list[Case]:
+    """Every combination, the last axis changing fastest. Only the graded mesh has a grading."""
+    found = (dict(zip(values, each, strict=True)) for each in product(*values.values()))
+    return [
+        case if case["mesh"] == "graded" else case | {"grading": None}
+        for case in found
+        if case["mesh"] == "graded" or case["grading"] == values["grading"][0]
+    ]
+
+
+def together(axes: Collection[str]) -> list[tuple[str, ...]]:
+    """The axes in the groups that a table cannot part, since not all their combinations exist."""
+    pair = ("mesh", "grading")
+    paired = all(axis in axes for axis in pair)
+    return list(dict.fromkeys(pair if paired and axis in pair else (axis,) for axis in axes))
