@@ -22,7 +22,7 @@ _TERMS = 60
 """Of the series, which is used where each term is at most half the one before."""
 _DECAY = 40
 """The rule's step and ends leave errors of exp(-this), which is below round-off."""
-_BLOCK = 1024
+_BLOCK = 256
 """Points at a time, so that the table of points by nodes stays in the cache."""
 
 
@@ -66,7 +66,8 @@ def _integral(a: float, b: float, z: Array) -> Array:
         indices = np.flatnonzero(chosen)
         for start in range(0, len(indices), _BLOCK):
             block = indices[start : start + _BLOCK]
-            values[block] = (np.reciprocal(powers - z[block, None]) @ weights).real
+            table = powers - z[block, None]
+            values[block] = (np.reciprocal(table, out=table) @ weights).real
     for seen, residue, phase in poles:
         values[seen] += (residue / (1 + np.where(at_midpoints[seen], phase, -phase))).real
     return values
