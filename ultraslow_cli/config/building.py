@@ -61,7 +61,7 @@ def build(
         layout=layout,
         reference=reference,
         plugins=plugins,
-        notes=(*notes, *cautions(statement, series)),
+        notes=(*notes, *refinement.notes, *cautions(statement, series)),
     )
 
 

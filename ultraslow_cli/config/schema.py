@@ -1,6 +1,7 @@
 """The keys of a config. What takes several keys to judge is checked when the study is built."""
 
 import math
+import re
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
@@ -9,6 +10,7 @@ from pydantic_core import CoreSchema, core_schema
 
 from ultraslow_cli.config import values
 from ultraslow_cli.config.examples import PROBLEMS
+from ultraslow_cli.errors import InputError
 
 REQUIRED = {
     "dimension": "dimension: 1",
@@ -18,6 +20,7 @@ REQUIRED = {
     "grids": "grids: {h: [1/8, 1/16, 1/32], tau: 0.001}",
 }
 _NUMBER = {"type": ["number", "string"]}
+_STEP_NAME = re.compile(r"(?<![^\W\d])(h|m|n|tau|τ)(?!\w)", re.IGNORECASE)
 _PAIR = {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}
 
 
@@ -41,6 +44,20 @@ class _Read:
         """Like `or_list`, but a single value stays single: only a list gets a column in the CSV."""
         each = self.or_list()
         return _Read(lambda raw: (each if isinstance(raw, list) else self).read(raw), each.shape)
+
+    def or_coupled(self) -> "_Read":
+        """Like `or_list`; a formula in a step or count stays text, and is read with the study."""
+        each = self.or_list()
+
+        def read(raw: Any) -> Any:
+            items = raw if isinstance(raw, list) else [raw]
+            if not any(isinstance(item, str) and _STEP_NAME.search(item) for item in items):
+                return each.read(raw)
+            if len(items) > 1:
+                raise InputError("a coupled step is one formula for all rows, as in `tau: h^2`")
+            return items[0].strip()
+
+        return _Read(read, each.shape)
 
 
 def _choice(*names: str) -> _Read:
@@ -83,12 +100,14 @@ class ProblemKeys(_Keys):
 
 
 class GridKeys(_Keys):
-    h: Annotated[list[float] | None, _POSITIVE.or_list()] = _key("The step in space.")
-    M: Annotated[list[int] | None, _Read(values.count(2), _NUMBER).or_list()] = _key(
+    h: Annotated[list[float] | str | None, _POSITIVE.or_coupled()] = _key("The step in space.")
+    M: Annotated[list[int] | str | None, _Read(values.count(2), _NUMBER).or_coupled()] = _key(
         "The number of cells along the first axis."
     )
-    tau: Annotated[list[float] | None, _POSITIVE.or_list()] = _key("The step of the uniform mesh.")
-    N: Annotated[list[int] | None, _Read(values.count(1), _NUMBER).or_list()] = _key(
+    tau: Annotated[list[float] | str | None, _POSITIVE.or_coupled()] = _key(
+        "The step of the uniform mesh."
+    )
+    N: Annotated[list[int] | str | None, _Read(values.count(1), _NUMBER).or_coupled()] = _key(
         "The number of time steps."
     )
     mesh: Annotated[str | list[str], _choice("uniform", "log", "graded").axis()] = _key(
