@@ -100,8 +100,8 @@ def errors(series: Series) -> list[float | None]:
     for row in series.rows:
         solve = row.solve
         u, error = march(solve, row.measure.at == "max")
-        if row.coarser:
-            coarse = row.coarser.grid
+        if row.other:
+            coarse = row.other.grid
             error = coarse.norm(solve.grid.restrict(u, coarse) - previous)
         elif row.measure.at == "final":
             exact = sampler_for(solve.stencil, solve.grid).exact(solve.problem)

@@ -48,7 +48,8 @@ class Case:
     @property
     def wants_probe(self) -> bool:
         series = self.series
-        suspect = series.measure.against == "exact" and series.refines_space != series.refines_time
+        whole = (series.measure.against, series.measure.part) == ("exact", "total")
+        suspect = whole and series.refines_space != series.refines_time
         return bool(suspect and self.deviation and self.fixed_error is None and not self._floor())
 
     def diagnosis(self) -> Diagnosis | None:

@@ -25,7 +25,7 @@ def probe(series: Series, outcomes: Mapping[Row, Outcome], *, cheap: bool) -> Se
         # The error in time hardly depends on the grid, so a small one will do.
         small = [row.solve for row in series.rows if row.solve.grid.size <= DENSE_SIZE]
         solves = _in_time(small[-1] if small and cheap else last.solve, cheap)
-    rows = rows_of(solves, replace(last.measure, against="refined"), outcomes[last].peak)
+    rows = rows_of(solves, replace(last.measure, against="refined"), until=outcomes[last].peak)
     return Series(rows) if rows else None
 
 

@@ -20,23 +20,24 @@ _MOST_POINTS = 2**12
 
 
 def check_formulas(statement: Statement, series: Sequence[Series], faults: Faults) -> None:
-    solves = [row.solve for each in series for row in each.rows]
+    solves = [solve for each in series for row in each.rows for solve in row.solves]
     problems = list(dict.fromkeys(solve.problem for solve in solves))
     problem, grids = problems[0], list(dict.fromkeys(solve.grid for solve in solves))
     for key, formula in (("exact", statement.exact), ("source", statement.source)):
         if formula is None:
             continue
         with faults.at(f"problem.{key}"):
-            for node in dict.fromkeys(getattr(each, key) for each in problems):
+            for node in filter(None, dict.fromkeys(getattr(each, key) for each in problems)):
                 _finite_in_space(problem, formula, node, grids)
                 if key == "exact":
                     _zero_on_boundary(problem, node)
                     _bounded_at_start(problem, node)
-            if key == "exact" and problem.derives_source:
+            if key == "exact" and statement.source is None:
                 _derivable(problems)
             for node, mesh, share in dict.fromkeys(
                 (getattr(s.problem, key), s.mesh, s.derivative.sigma if key == "source" else 1)
                 for s in solves
+                if getattr(s.problem, key)
             ):
                 _finite_in_time(problem, formula, node, mesh, share, grids[0])
     key = "initial" if statement.initial else "exact"
@@ -111,7 +112,8 @@ def _bounded_at_start(problem: Problem, node: Node) -> None:
 
 
 def _derivable(problems: list[Problem]) -> None:
-    hardest = {each.exact: each for each in sorted(problems, key=lambda each: each.beta)}
+    derived = (each for each in problems if not each.discrete_source)
+    hardest = {each.exact: each for each in sorted(derived, key=lambda each: each.beta)}
     for problem in hardest.values():
         if kink := problem.underivable():
             raise InputError(

@@ -138,6 +138,11 @@ def _overridden(
     """The overrides by dotted key; what they displace leaves `entries`."""
     changes: dict[str, Entry] = {}
     for dotted, value in overrides:
+        if dotted.lower().startswith("error.fine."):
+            dotted, name = dotted.rsplit(".", 1)
+            before = (entries | changes).get("error.fine", value).pairs or []
+            pairs = [pair for pair in before if not lookup(pair[0].text or "", [name])]
+            value = Entry(value.where, pairs=[*pairs, (Entry(value.where, name), value)])
         head, dot, tail = dotted.partition(".")
         section = lookup(head, filter(None, _KEYS)) if dot else None
         if key := _known(Entry(value.where, tail if section else dotted), section or "", faults):
@@ -192,6 +197,11 @@ def _nested(entries: dict[str, Entry]) -> dict[str, Any]:
 def _raw(entry: Entry, depth: int = 0) -> Any:
     if entry.items is not None and depth < 2:
         return [_raw(item, depth + 1) for item in entry.items]
+    if entry.pairs is not None and depth < 2:
+        pairs = {
+            key.text or "": _raw(value, depth + 1) for key, value in entry.merged + entry.pairs
+        }
+        return pairs if len({key.text for key, _ in entry.pairs}) == len(entry.pairs) else None
     return entry.text
 
 

@@ -11,6 +11,7 @@ from pydantic_core import CoreSchema, core_schema
 from ultraslow_cli.config import values
 from ultraslow_cli.config.examples import PROBLEMS
 from ultraslow_cli.errors import InputError
+from ultraslow_cli.names import lookup
 
 REQUIRED = {
     "dimension": "dimension: 1",
@@ -22,6 +23,11 @@ REQUIRED = {
 _NUMBER = {"type": ["number", "string"]}
 _STEP_NAME = re.compile(r"(?<![^\W\d])(h|m|n|tau|τ)(?!\w)", re.IGNORECASE)
 _PAIR = {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}
+_FINE_GRID = {
+    "type": "object",
+    "properties": {"M": _NUMBER, "N": _NUMBER},
+    "additionalProperties": False,
+}
 
 
 class _Read:
@@ -66,6 +72,13 @@ def _choice(*names: str) -> _Read:
 
 def _parameters(raw: Any) -> dict[str, str | list[str]]:
     return dict(raw)  # each is read with the study, so that its faults get its own line
+
+
+def _fine_grid(raw: Any) -> dict[str, int]:
+    counts = {lookup(key, "MN") or "": x for key, x in raw.items()} if isinstance(raw, dict) else {}
+    if not counts or "" in counts or len(counts) < len(raw):
+        raise InputError("give the counts of that grid, as in {N: 4096}, {M: 1024} or both")
+    return {key: values.count(2)(count) for key, count in counts.items()}
 
 
 def _key(description: str, default: Any = None) -> Any:
@@ -117,10 +130,16 @@ class GridKeys(_Keys):
 
 
 class ErrorKeys(_Keys):
-    against: Annotated[Literal["exact", "refined"] | None, _choice("exact", "refined")] = _key(
-        "The exact solution where there is one, else the grid before."
+    against: Annotated[
+        Literal["exact", "refined", "fine"] | None, _choice("exact", "refined", "fine")
+    ] = _key("The exact solution where there is one, else the grid before; or one finer grid.")
+    fine: Annotated[dict[str, int] | None, _Read(_fine_grid, _FINE_GRID)] = _key("That finer grid.")
+    part: Annotated[str | list[str], _choice("total", "time", "space").axis()] = _key(
+        "All of the error, or that of one direction.", "total"
     )
-    norm: Annotated[str | list[str], _choice("l2", "max").axis()] = _key("The norm in space.", "l2")
+    norm: Annotated[str | list[str], _choice("l2", "max", "h1").axis()] = _key(
+        "The norm in space.", "l2"
+    )
     at: Annotated[str | list[str], _choice("final", "max").axis()] = _key(
         "The final time, or the largest error over all levels.", "final"
     )

@@ -7,6 +7,7 @@ from functools import cache
 from ultraslow_cli.config import grids, methods
 from ultraslow_cli.config.cases import Cases, where
 from ultraslow_cli.config.faults import Faults
+from ultraslow_cli.config.measure import against_of, fine_size
 from ultraslow_cli.config.refinement import Refinement
 from ultraslow_cli.config.schema import Config
 from ultraslow_cli.errors import InputError
@@ -47,14 +48,7 @@ class SeriesMaker:
         self._expect: Formula | None = None
         with faults.at("expect"):
             self._expect = (config.expect and cases.formula(config.expect, "grading")) or None
-        has_exact = config.problem.exact is not None
-        self._against = config.error.against or ("exact" if has_exact else "refined")
-        if (
-            self._against == "exact"
-            and not has_exact
-            and faults.clear("dimension", "problem.exact")
-        ):
-            faults.add("error.against", "there is no `problem.exact`; give one, or use `refined`")
+        self._against = against_of(config, cases.values["part"], faults)
 
     def series(self, statement: Statement, case: Case) -> Series | None:
         """None if the case is at fault, or cannot be judged."""
@@ -62,7 +56,14 @@ class SeriesMaker:
         constants = cases.constants(case)
         if not (sizes := self._refinement.sizes(constants)):
             return None
-        measure = Measure(self._against, case["norm"], case["at"], self._config.error.relative)
+        measure = Measure(
+            self._against, case["norm"], case["at"], self._config.error.relative, case["part"]
+        )
+        if self._against == "fine":
+            with faults.once_at("error.fine"):
+                sizes = [*sizes, fine_size(self._config, sizes)]
+            if not faults.clear("error.fine"):
+                return None
         self._check_nesting(statement, sizes)
         problem = statement.problem(constants | {"t0": clock.start})
         if not 0 < problem.diffusivity < math.inf:
@@ -93,8 +94,11 @@ class SeriesMaker:
             )
             for m, n in sizes
         ]
+        fine = solves.pop() if self._against == "fine" else None
         expect = self._expected(constants | {"grading": grading or 1.0})
-        return Series(rows_of(solves, measure), case, settings, self._refinement.by_space, expect)
+        return Series(
+            rows_of(solves, measure, fine), case, settings, self._refinement.by_space, expect
+        )
 
     def _read_gradings(self) -> dict[str, Formula]:
         gradings: dict[Formula, str] = {}

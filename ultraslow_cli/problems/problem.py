@@ -26,6 +26,9 @@ class Problem:
     initial: Node | None = None
     source_cells: int | None = None
     """The grid on which the source's space part is derived, in place of quadrature."""
+    discrete_source: bool = False
+    """Whether the source is derived with the solve's own operator, so that `exact` satisfies the
+    equation in space on its grid."""
 
     @property
     def derives_source(self) -> bool:

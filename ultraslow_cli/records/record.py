@@ -11,10 +11,11 @@ StepKey = Literal["h", "M", "tau", "N"]
 
 @dataclass(frozen=True)
 class Measure:
-    against: Literal["exact", "refined"]
-    norm: Literal["l2", "max"]
+    against: Literal["exact", "refined", "fine"]
+    norm: Literal["l2", "max", "h1"]
     at: Literal["final", "max"]
     relative: bool
+    part: Literal["total", "time", "space"] = "total"
 
 
 @dataclass(frozen=True)

@@ -74,8 +74,10 @@ def _line(series: SeriesRecord, x: list[float], order: float | None = None) -> _
 
 def _error_label(record: Record) -> str:
     measure = record.measure
-    words = ["relative"] * measure.relative + [r"$\ell^2$" if measure.norm == "l2" else "max"]
-    words.append("error" if measure.against == "exact" else "difference")
+    words = ["relative"] * measure.relative + [
+        {"l2": r"$\ell^2$", "max": "max", "h1": "$H^1$"}[measure.norm]
+    ]
+    words.append("error" if measure.against != "refined" else "difference")
     return " ".join(words) + (", largest over time" if measure.at == "max" else "")
 
 

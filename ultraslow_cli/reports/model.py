@@ -33,7 +33,7 @@ class Table:
     @property
     def error_head(self) -> str:
         measure, steps = self.record.measure, self.record.layout.steps
-        if measure.against == "exact":
+        if measure.against != "refined":
             return "Rel. error" if measure.relative else "Error"
         head = "E(h,τ)" if len(steps) > 1 else "E(h)" if steps[0] in ("h", "M") else "F(τ)"
         return f"Rel. {head}" if measure.relative else head

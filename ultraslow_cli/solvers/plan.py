@@ -23,7 +23,7 @@ class Task:
     @property
     def in_lockstep(self) -> bool:
         """Whether two solves are compared at every level, so that they must advance together."""
-        return any(row.follows_levels and row.coarser for row in self.rows)
+        return any(row.follows_levels and row.other for row in self.rows)
 
     @property
     def work(self) -> float:

@@ -167,7 +167,7 @@ class _SharedLoop:
             largest=size.largest,
             late=size.late,
             solver_error=attempt.error.value,
-            source_accuracy=self._batch.spaces[solve].sampler.source(solve.problem).accuracy,
+            source_accuracy=self._batch.spaces[solve].source(solve.problem).accuracy,
         )
 
     def _failed(self, solve: Solve, error: Exception) -> Summary:

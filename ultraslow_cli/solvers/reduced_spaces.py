@@ -99,7 +99,7 @@ class ReducedSpaces:
     def _build(self, solve: Solve) -> Modes | KrylovSpace | None:
         space = self._batch.spaces[solve]
         initial = space.sampler.initial(solve.problem)
-        profiles = space.sampler.source(solve.problem).profiles
+        profiles = space.source(solve.problem).profiles
         assert profiles is not None
         if solve.grid.size <= DENSE_SIZE:
             eigenvalues, vectors = _diagonalised(space)

@@ -71,7 +71,7 @@ class _OpenRows:
     def _measure(self, row: Row, levels: Levels, batch: Batch, norms: LevelNorms) -> None:
         if row not in self._errors:
             self._errors[row] = error = RunningError(row, None, norms)
-            if row.measure.against == "exact":
+            if row.other is None:
                 try:
                     exact = batch.spaces[row.solve].sampler.exact(row.solve.problem)
                     self._errors[row] = RunningError(row, exact, norms)

@@ -1,9 +1,11 @@
 """The equation after discretisation in space."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
-from ultraslow_cli.problems.fields import Sampler
+from ultraslow_cli.problems.fields import Field, Sampler
+from ultraslow_cli.problems.problem import Problem
 from ultraslow_cli.solvers.krylov import DENSE_SIZE
 from ultraslow_cli.spatial.grid import Grid
 from ultraslow_cli.spatial.stencil import Stencil
@@ -17,6 +19,10 @@ class SpaceDiscretization:
     def __init__(self, stencil: Stencil, beta: float, diffusivity: float, grid: Grid) -> None:
         self.sampler = Sampler(stencil, grid)
         self._arguments = stencil, beta, grid, diffusivity
+
+    def source(self, problem: Problem) -> Field:
+        source = self.sampler.source(problem)
+        return replace(source, accuracy=0.0) if problem.discrete_source else source
 
     @cached_property
     def operator(self) -> Toeplitz:

@@ -22,7 +22,7 @@ class SteppingEngine(Engine):
     def levels(self, solve: Solve, batch: Batch, first: int = 0) -> Stream:
         """The solve's levels from the number `first` on."""
         start, space = perf_counter(), batch.spaces[solve]
-        source = space.sampler.source(solve.problem)
+        source = space.source(solve.problem)
         system = System(space.operator, space.sampler.initial(solve.problem), source)
         history, size = history_of(solve), SolutionSize(solve)
         setup_seconds, seconds, start = perf_counter() - start, 0.0, perf_counter()

@@ -70,7 +70,12 @@ class Grid:
         return values.reshape(*lead, *self.shape)[nodes].reshape(*lead, coarse.size)
 
     def norm(self, values: Array, kind: str = "l2") -> Array:
-        """The discrete `l2` or `max` norm along the last axis."""
+        """The discrete `l2`, `max` or `h1` norm along the last axis."""
         if kind == "max":
             return np.asarray(np.abs(values).max(axis=-1))
+        if kind == "h1":
+            lead, axes = values.shape[:-1], range(-len(self.shape), 0)
+            cube = values.reshape(*lead, *self.shape)
+            slopes = (np.diff(cube, axis=a, prepend=0, append=0).reshape(*lead, -1) for a in axes)
+            return np.asarray(np.sqrt(sum(self.norm(x) ** 2 for x in slopes)) / self.step)
         return np.asarray(self.step ** (len(self.shape) / 2) * np.linalg.norm(values, axis=-1))

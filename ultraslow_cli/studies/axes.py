@@ -11,12 +11,12 @@ KEYS = {
     key.rpartition(".")[2]: key
     for key in (
         "scheme", "alpha", "beta", "space", "engine", "history",
-        "grids.mesh", "grids.grading", "error.norm", "error.at",
+        "grids.mesh", "grids.grading", "error.norm", "error.at", "error.part",
     )
 }  # fmt: skip
 """The config key of each axis, which is named by its last word. Each parameter is one too."""
 OF_THE_ERROR = tuple(axis for axis, key in KEYS.items() if key.startswith("error."))
-"""The axes along which the solves stay the same."""
+"""The axes that say how errors are measured."""
 
 
 def key_of(axis: str) -> str:

@@ -1,6 +1,7 @@
 """A checked convergence study, and the solves and table rows that it stands for."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -49,6 +50,17 @@ class Solve:
     def with_steps(self, steps: int) -> "Solve":
         return replace(self, mesh=replace(self.mesh, steps=steps))
 
+    def exact_in_space(self) -> "Solve":
+        """The solve whose error is this one's error in time alone."""
+        problem = replace(
+            self.problem,
+            source=None,
+            initial=None,
+            source_cells=self.grid.cells,
+            discrete_source=True,
+        )
+        return replace(self, problem=problem)
+
     def __hash__(self) -> int:  # solves are looked up often, and these four tell most apart
         return hash((self.alpha, self.beta, self.grid.cells, self.steps))
 
@@ -60,22 +72,26 @@ class Solve:
 
 @dataclass(frozen=True)
 class Row:
-    """One error to measure: of `solve`, against the exact solution or `coarser`."""
+    """One error to measure: of `solve`, against the exact solution or an `other` solve."""
 
     solve: Solve
-    coarser: Solve | None
+    other: Solve | None
     measure: Measure
     until: float = 1.0
     """The share of the levels over which `at: max` looks."""
 
     @property
     def solves(self) -> tuple[Solve, ...]:
-        return (self.coarser, self.solve) if self.coarser else (self.solve,)
+        """The less accurate one first; the error is measured on its nodes."""
+        if self.other is None:
+            return (self.solve,)
+        refined = self.measure.against == "refined"
+        return (self.other, self.solve) if refined else (self.solve, self.other)
 
     @property
     def has_error(self) -> bool:
         """The first row of a study against refined grids has none."""
-        return self.measure.against == "exact" or self.coarser is not None
+        return self.measure.against == "exact" or self.other is not None
 
     @property
     def follows_levels(self) -> bool:
@@ -117,14 +133,17 @@ class Series:
 
     @property
     def own_order(self) -> float | None:
-        """The declared order of the slower direction, in terms of `counts`."""
+        """The declared order of the slower direction, in terms of `counts`.
+
+        It is 0 for a part of the error whose direction is not refined.
+        """
         if len(self.rows) < 2:
             return None
         coarse, fine, ratio = self.rows[-2].solve, self.finest, self.counts[-1] / self.counts[-2]
         orders = []
-        if self.refines_space:
+        if self.refines_space and self.measure.part != "time":
             orders.append(fine.stencil.order * math.log(fine.grid.cells / coarse.grid.cells, ratio))
-        if self.refines_time:
+        if self.refines_time and self.measure.part != "space":
             orders.append(
                 fine.scheme.order(fine.alpha) * math.log(fine.steps / coarse.steps, ratio)
             )
@@ -135,12 +154,18 @@ class Series:
         return self.own_order if self.expect is None else self.expect
 
 
-def rows_of(solves: list[Solve], measure: Measure, until: float = 1.0) -> tuple[Row, ...]:
-    refined = measure.against == "refined"
-    return tuple(
-        Row(solve, solves[k - 1] if k and refined else None, measure, until)
-        for k, solve in enumerate(solves)
-    )
+def rows_of(
+    solves: list[Solve], measure: Measure, fine: Solve | None = None, until: float = 1.0
+) -> tuple[Row, ...]:
+    """`fine` is the solve of `against: fine`."""
+    if measure.part == "time":
+        solves = [solve.exact_in_space() for solve in solves]
+    others: Sequence[Solve | None] = [fine] * len(solves)
+    if measure.part == "space":
+        others = [solve.exact_in_space() for solve in solves]
+    elif measure.against == "refined":
+        others = [None, *solves[:-1]]
+    return tuple(Row(*pair, measure, until) for pair in zip(solves, others, strict=True))
 
 
 @dataclass(frozen=True)
