@@ -53,14 +53,18 @@ def run(
     scheduler: str | None = None,
     results: str | PathLike[str] | None = None,
     resume: bool = False,
+    timing: bool = False,
 ) -> Result:
     """Computes the study on `jobs` local cores, or on the Dask cluster at `scheduler`.
 
     With a `results` folder, it is saved there and can `resume`. A failed solve raises nothing:
-    it is marked in the tables and listed in `Result.failures`.
+    it is marked in the tables and listed in `Result.failures`. With `timing`, each solve runs
+    alone on one core, and its seconds are kept.
     """
     folder = None if results is None else Path(results)
-    return run_together([study], jobs, scheduler, folder, resume, Observer())[0]
+    return run_together(
+        [study.with_timing() if timing else study], jobs, scheduler, folder, resume, Observer()
+    )[0]
 
 
 def run_together(
@@ -75,7 +79,7 @@ def run_together(
     if resume and folder is None:
         raise InputError("`resume` needs the `results` folder of the interrupted run")
     with ExitStack() as stack:
-        executor: Executor = Local(jobs)
+        executor: Executor = Local(1 if any(study.timed for study in studies) else jobs)
         if scheduler:
             executor = stack.enter_context(closing(Cluster(scheduler, observer.waiting)))
         work = Run(studies, executor, folder, observer)

@@ -22,8 +22,10 @@ def versions(study: Study) -> dict[str, str]:
 
 
 def fingerprint(study: Study) -> str:
-    """Changes with the config, a plug-in or a version."""
-    text = json.dumps([study.config, versions(study), [plugin.digest for plugin in study.plugins]])
+    """Changes with the config, a plug-in, a version or `--timing`."""
+    text = json.dumps(
+        [study.config, versions(study), [p.digest for p in study.plugins], study.timed]
+    )
     return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 

@@ -48,6 +48,9 @@ def _not_nan(_: click.Context, __: click.Parameter, value: float) -> float:
     "--dry-run", is_flag=True, help="List the solves, engines and memory; compute nothing."
 )
 @click.option("--resume", is_flag=True, help="Reuse the solves that an earlier run finished.")
+@click.option(
+    "--timing", is_flag=True, help="Run each solve alone on one core, and show its seconds."
+)
 @options.jobs
 @click.option("--scheduler", metavar="ADDRESS", help="Compute on the Dask cluster at this address.")
 @options.plugins
@@ -62,6 +65,7 @@ def run(
     tolerance: float,
     dry_run: bool,
     resume: bool,
+    timing: bool,
     jobs: int | None,
     scheduler: str | None,
     plugins: tuple[Path, ...],
@@ -77,6 +81,7 @@ def run(
     from ultraslow_cli.execution.machine import cores
 
     studies = options.load_all(configs, overrides, plugins, name)
+    studies = [study.with_timing() for study in studies] if timing else studies
     for study in studies:
         tell_notes(study.name, study.notes, quiet=quiet)
     if dry_run:

@@ -68,6 +68,8 @@ class Outcome:
     """The level at which the error was measured, as a share of N."""
     edge: float = 0.0
     """The largest final value next to the boundary."""
+    timed_seconds: float | None = None
+    """Under `--timing`, what the solve took alone."""
 
 
 @dataclass(frozen=True)
@@ -155,6 +157,10 @@ class Record:
     @property
     def varying(self) -> list[str]:
         return [axis for axis in self.axes if len({s.key(axis) for s in self.series}) > 1]
+
+    @property
+    def timed(self) -> bool:
+        return any(r.outcome.timed_seconds is not None for s in self.series for r in s.rows)
 
     def measure_of(self, series: SeriesRecord) -> Measure:
         """`measure` is that of the first series, and the keys of `error` may be axes."""

@@ -17,7 +17,7 @@ HEADER = (
 
 def rows_of(record: Record) -> list[dict[str, Any]]:
     """One dict a grid, with the CSV's columns as keys."""
-    found = []
+    found, timed = [], record.timed
     for series in record.series:
         measure = record.measure_of(series)
         further = {axis: x.value for axis, x in series.axes.items() if axis not in HEADER}
@@ -27,13 +27,14 @@ def rows_of(record: Record) -> list[dict[str, Any]]:
                 row.h, row.tau, row.M, row.N,
                 measure.against, measure.norm, measure.at, row.outcome.error, row.order,
             )  # fmt: skip
-            found.append(dict(zip(HEADER, line, strict=True)) | further)
+            seconds = {"seconds": row.outcome.timed_seconds} if timed else {}
+            found.append(dict(zip(HEADER, line, strict=True)) | further | seconds)
     return found
 
 
 def as_csv(records: Sequence[Record]) -> str:
     rows = [row for record in records for row in rows_of(record)]
-    heads = list(dict.fromkeys(head for row in rows for head in row))
+    heads = sorted(dict.fromkeys(head for row in rows for head in row), key="seconds".__eq__)
     return _write([heads, *(map(row.get, heads) for row in rows)])
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import chain
 
-from ultraslow_cli.solvers.engine import Batch, Engine, in_lockstep
+from ultraslow_cli.solvers.engine import Batch, Engine
 from ultraslow_cli.solvers.levels import Stream
 from ultraslow_cli.solvers.reduced import REDUCED, obstacle_to_reduction
 from ultraslow_cli.solvers.stepping import STEPPING
@@ -23,7 +23,9 @@ def by_engine(solves: Iterable[Solve]) -> dict[Engine, list[Solve]]:
     return groups
 
 
-def levels_of(solves: Iterable[Solve], batch: Batch, *, lockstep: bool = False) -> Stream:
-    """In `lockstep` the solves advance together; otherwise one loop ends before the next begins."""
-    streams = [s for engine, own in by_engine(solves).items() for s in engine.streams(own, batch)]
-    return in_lockstep(streams) if lockstep else chain.from_iterable(streams)
+def streams_of(solves: Iterable[Solve], batch: Batch) -> list[Stream]:
+    return [s for engine, own in by_engine(solves).items() for s in engine.streams(own, batch)]
+
+
+def levels_of(solve: Solve, batch: Batch) -> Stream:
+    return chain.from_iterable(streams_of([solve], batch))

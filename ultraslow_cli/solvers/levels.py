@@ -50,6 +50,7 @@ class Summary:
     """The same over the second half of the levels."""
     solver_error: float = 0.0
     source_accuracy: float = 0.0
+    timed_seconds: float | None = None
 
 
 Stream: TypeAlias = Iterator[Levels | Summary]

@@ -47,7 +47,7 @@ def plan(all_series: Iterable[Series], done: Iterable[Row] = ()) -> list[Task]:
     owners: dict[Solve, Hashable] = {}
     seen = set(done)
     for series in all_series:
-        shared = engine_of(series.finest).shared_work(series)
+        shared = None if series.rows[0].timed else engine_of(series.finest).shared_work(series)
         for row in series.rows:
             if row in seen:
                 continue

@@ -3,17 +3,19 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.records.record import Outcome
-from ultraslow_cli.solvers.engine import Batch
-from ultraslow_cli.solvers.engines import levels_of
+from ultraslow_cli.solvers.engine import Batch, in_lockstep
+from ultraslow_cli.solvers.engines import streams_of
 from ultraslow_cli.solvers.levels import Levels, Summary
 from ultraslow_cli.solvers.norms import LevelNorms
 from ultraslow_cli.solvers.plan import Task
 from ultraslow_cli.solvers.running_error import RunningError
+from ultraslow_cli.solvers.timing import timed_levels
 from ultraslow_cli.studies.study import Row, Solve
 
 
@@ -26,7 +28,9 @@ def compute(task: Task, report: Callable[[float], None]) -> Iterator[tuple[Row, 
     every_level = {solve for row in task.rows if row.follows_levels for solve in row.solves}
     for stage in task.stages():
         batch, norms = Batch(every_level, report), LevelNorms()
-        for event in levels_of(stage, batch, lockstep=task.in_lockstep):
+        timed = task.rows[0].timed
+        streams = [timed_levels(s, batch) for s in stage] if timed else streams_of(stage, batch)
+        for event in in_lockstep(streams) if task.in_lockstep else chain.from_iterable(streams):
             if isinstance(event, Levels):
                 rows.take(event, batch, norms)
             else:
@@ -115,5 +119,6 @@ def _described(summary: Summary, at: str) -> Outcome:
         scale=(summary.late if at == "final" else summary.largest) * grid.step ** (final.ndim / 2),
         solver_error=summary.solver_error,
         source_accuracy=summary.source_accuracy,
+        timed_seconds=summary.timed_seconds,
         edge=max(float(np.abs(final.take([0, -1], axis)).max()) for axis in range(final.ndim)),
     )

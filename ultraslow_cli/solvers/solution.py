@@ -54,7 +54,7 @@ def solution(
     u = np.zeros((len(levels), *(n + 2 for n in grid.shape)))
     interior = u[:, *(slice(1, -1),) * len(grid.shape)]
     wanted, norm, norms = np.array(levels, dtype=int), np.empty(mesh.steps + 1), LevelNorms()
-    for event in levels_of([solve], Batch({solve}, report)):
+    for event in levels_of(solve, Batch({solve}, report)):
         if isinstance(event, Levels):
             norm[event.numbers] = norms(grid, "l2", event)
             first, last = event.numbers[[0, -1]]

@@ -79,6 +79,8 @@ class Row:
     measure: Measure
     until: float = 1.0
     """The share of the levels over which `at: max` looks."""
+    timed: bool = False
+    """Whether its solves run alone, so that their seconds are their own."""
 
     @property
     def solves(self) -> tuple[Solve, ...]:
@@ -187,3 +189,13 @@ class Study:
     def solves(self) -> list[Solve]:
         rows = (row for series in self.series for row in series.rows)
         return list(dict.fromkeys(solve for row in rows for solve in row.solves))
+
+    @property
+    def timed(self) -> bool:
+        return self.series[0].rows[0].timed
+
+    def with_timing(self) -> "Study":
+        def timed(series: Series) -> Series:
+            return replace(series, rows=tuple(replace(row, timed=True) for row in series.rows))
+
+        return replace(self, series=tuple(map(timed, self.series)))

@@ -1,0 +1,42 @@
+"""The time that a solve takes when it shares nothing."""
+
+import sys
+from collections import deque
+from contextlib import suppress
+from dataclasses import replace
+from time import perf_counter
+
+from ultraslow_cli.solvers.engine import Batch
+from ultraslow_cli.solvers.engines import levels_of
+from ultraslow_cli.solvers.levels import Stream, Summary
+from ultraslow_cli.studies.study import Solve
+
+_WARM_UP_SIZE = 300
+"""Unknowns enough to take the paths of a large solve, whose first use imports libraries."""
+_METHODS = tuple(f"ultraslow_cli.{name}." for name in ("temporal", "spatial", "solvers"))
+
+
+def timed_levels(solve: Solve, shared: Batch) -> Stream:
+    """The solve's levels, and a summary with its seconds.
+
+    They count the operator, the weights, a reduced space and the time loop. Deriving the source
+    and measuring errors are no part of a method, and are left out.
+    """
+    small = replace(solve.with_steps(2), grid=solve.grid.thinned(_WARM_UP_SIZE))
+    deque(levels_of(replace(small, problem=replace(small.problem, source_cells=None)), Batch()), 0)
+    _forget_shared_work()
+    batch = Batch(shared.every_level, shared.report)
+    with suppress(Exception):  # the solve itself will tell
+        batch.spaces[solve].sampler.source(solve.problem)
+    seconds, start = 0.0, perf_counter()
+    for event in levels_of(solve, batch):
+        seconds += perf_counter() - start
+        yield replace(event, timed_seconds=seconds) if isinstance(event, Summary) else event
+        start = perf_counter()
+
+
+def _forget_shared_work() -> None:
+    for name, module in list(sys.modules.items()):
+        for value in vars(module).values() if name.startswith(_METHODS) else ():
+            if hasattr(value, "cache_clear") and value.__module__.startswith(_METHODS):
+                value.cache_clear()
