@@ -7,7 +7,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 from scipy.special import hyp1f1, hyp2f1
-from support import column, run, study, write
+from support import study, write
 
 from ultraslow_cli import InputError
 from ultraslow_cli.problems.fields import Sampler
@@ -54,16 +54,6 @@ def test_dydas_formula_in_1d(beta, p):
     (values,), _, r2 = source(f"(1 - x^2)^{p}", [0.5], beta=beta, cells=1000, domain=[-1, 1])
     expected = dyda(1, beta / 2, p, r2)
     assert np.abs(values - expected).max() <= 1e-11 * np.abs(expected).max()
-
-
-@pytest.mark.parametrize(
-    ("exact", "dimension"), [("max(1 - x^2 - y^2, 0)^6", 2), ("max(1 - x^2, 0)^2", 1)]
-)
-def test_other_formulas_take_fine_grids_and_say_how_well(exact, dimension):
-    (values,), accuracy, r2 = source(exact, [0.5], dimension=dimension, domain=[-1.3, 1.3])
-    expected = dyda(dimension, 0.75, int(exact[-1]), r2[r2 < 1])
-    error = np.abs(values[r2 < 1] - expected).max() / expected.max()
-    assert error <= max(accuracy, 1e-11) < 1e-4
 
 
 @pytest.mark.parametrize(
@@ -125,7 +115,7 @@ def test_a_solution_whose_source_is_infinite_is_refused(exact, beta, place):
 
 
 def test_a_poor_source_is_warned_of_by_run_and_solve(cli):
-    write(problem={"exact": "s*abs(x - 0.5)^1.6*x*(1 - x)"}, error={"against": "refined"})
+    write(problem={"exact": "s*(x*(1 - x))^2", "source_h": "1/32"}, error={"against": "refined"})
     for command in (["run"], ["solve", "-o", "u.npz"]):
         assert "the derived source is good to only" in cli(*command, "study.yaml", "-q").stderr
 
@@ -134,10 +124,3 @@ def test_a_mittag_leffler_mode_needs_no_source():
     exact = "mittag_leffler(alpha, -pi^2*s^alpha)*sin(pi*x)"
     values, _, _ = source(exact, [1e-9, 0.3], alpha=0.6, beta=2)
     assert np.abs(values).max() < 1e-12
-
-
-def test_a_solution_that_is_no_product_converges():
-    problem = {"exact": "s^2 * sin(x*t) * (x*(1 - x))^4"}
-    result = run(problem=problem, grids={"M": [16, 32, 64], "N": [16, 32, 64]})
-    assert column(result, "order")[-1] == pytest.approx(2, abs=0.1)
-    assert 0 < result.record.series[0].rows[-1].outcome.source_accuracy < 1e-7

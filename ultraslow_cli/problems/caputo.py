@@ -1,33 +1,54 @@
 """The Caputo derivative of a formula in the clock s."""
 
 import math
-from functools import lru_cache, partial, reduce
+from collections.abc import Callable
+from functools import lru_cache, partial
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+from scipy.special import rgamma
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.formulas.differentiation import differentiate
-from ultraslow_cli.formulas.expression import (
-    ZERO,
-    Node,
-    Values,
-    call,
-    number,
-    sample,
-    substitute,
-    walk,
-)
-from ultraslow_cli.problems.quadrature import Rule, at_many, converged_rule
+from ultraslow_cli.formulas.expression import ZERO, Node, Values, number, sample, substitute, walk
+from ultraslow_cli.problems.closed_forms import closed_form
+from ultraslow_cli.problems.kinks import smooth_pieces
+from ultraslow_cli.problems.points import sample_derivative
+from ultraslow_cli.problems.quadrature import Rule, at_many, converged_rule, limit, on_kink
 
 _FLAT = 1e-17
 """Below this share of s the kernel is constant to round-off."""
+_PROBE = np.array([1e-3, 0.01, 0.04, 0.09, 0.17, 0.31, 0.56, 0.79, 1.0])
+_PROBE_POINTS = 14
+"""This many scattered points choose the rule for a whole grid."""
+_BLOCK = 2**21
+"""The most values of an integrand that are held at once."""
 
 
-def in_time(node: Node, s: Array, space: Values) -> Array:
+class InTime(NamedTuple):
+    """A function of the clock, with its estimated relative error."""
+
+    values: Callable[[Array], Array]
+    """For sorted clock values: a row for each, and a column for each point in space."""
+    accuracy: float = 0.0
+
+
+def derivative(node: Node, order: Node, span: float, space: Values) -> InTime:
+    """D^order of the node for 0 < s ≤ span. The order is a formula in s with values in (0, 1]."""
+    if not order.names and (exact := closed_form(node, order.value)) is not None:
+        return InTime(partial(in_time, exact, space=space))
+    quadrature = _Quadrature(node, order, span, space)
+    return InTime(quadrature, quadrature.accuracy)
+
+
+def in_time(
+    node: Node, s: Array, space: Values, sampler: Callable[[Node, Values], Array] = sample
+) -> Array:
     """The node at the clocks `s` (leading axes) and the points `space` (one last axis)."""
     shape = np.broadcast(0, *space.values()).shape
-    values = sample(node, {**space, "s": s.reshape(s.shape + (1,) * len(shape))})
-    return values.reshape(*s.shape, -1)
+    values = sampler(node, {**space, "s": s.reshape(s.shape + (1,) * len(shape))})
+    return values.reshape(*s.shape, math.prod(shape))
 
 
 @lru_cache(maxsize=1024)
@@ -41,94 +62,100 @@ def _has_undefined_constant(node: Node) -> bool:
     return any(part.args and not part.names for part in walk(node))
 
 
-def closed_form(node: Node, alpha: float) -> Node | None:
-    """D^α of a sum of powers of s, of E_α(c·s^α), or of a linear combination of those."""
-    if (powers := _powers(node)) is not None:
-        if not all(0 <= p < 100 for p in powers):
-            return None
-        terms = (
-            number(c * math.gamma(p + 1) / math.gamma(p + 1 - alpha))
-            * Node("s") ** number(p - alpha)
-            for p, c in powers.items()
-            if p
-        )
-        return sum(terms, ZERO)
-    if node.op == "mittag_leffler" and node.args[:2] == (number(alpha), number(1)):
-        powers = _powers(node.args[2]) or {}
-        return number(powers[alpha]) * node if set(powers) == {alpha} else None
-    if node.op == "+" or (node.op == "*" and any(arg.op == "number" for arg in node.args)):
-        parts = [
-            arg if node.op == "*" and arg.op == "number" else closed_form(arg, alpha)
-            for arg in node.args
-        ]
-        return call(node.op, parts[0], parts[1]) if parts[0] and parts[1] else None
-    return None
-
-
-def _powers(node: Node) -> dict[float, float] | None:
-    """The node as {p: c} with Σ c·s^p, where that needs no expansion of a sum's power."""
-    if node.op == "number":
-        return {0.0: node.value}
-    if node.op == "s":
-        return {1.0: 1.0}
-    if node.op == "sqrt":
-        return _powers(Node("^", (node.args[0], number(0.5))))
-    if node.op == "/":
-        return _powers(Node("*", (node.args[0], call("^", node.args[1], number(-1)))))
-    if node.op not in ("+", "*", "^"):
-        return None
-    left, right = map(_powers, node.args)
-    if left is None or right is None:
-        return None
-    if node.op == "+":
-        return {p: left.get(p, 0) + right.get(p, 0) for p in left | right}
-    if node.op == "*" and min(len(left), len(right)) == 1:
-        return {p + q: c * d for p, c in left.items() for q, d in right.items()}
-    if node.op == "^" and len(left) == 1 and node.args[1].op == "number":
-        ((p, c),) = left.items()
-        scale = call("^", number(c), node.args[1])
-        return {p * node.args[1].value: scale.value} if scale.op == "number" else None
-    return None
-
-
-class CaputoQuadrature:
+class _Quadrature:
     """D^α u(s) = ∫_0^s u'(r) (s - r)^-α dr / Γ(1-α), at fixed points in space.
 
-    The first half is integrated in log r, which resolves any power of r. In the second,
-    u'(s) is subtracted, which leaves a bounded integrand for every α.
+    It is split half way from the last kink, or from 0, to s. In the late part u'(s) is
+    subtracted, which leaves a bounded integrand for every α, and u'(s) itself for α = 1.
     """
 
-    def __init__(self, node: Node, alpha: float, span: float, space: Values) -> None:
-        self._node, self._alpha, self._space = node, alpha, space
-        self._slope = differentiate(node, "s")
-        probe = span * np.array([1e-3, 0.01, 0.04, 0.09, 0.17, 0.31, 0.56, 0.79, 1.0])
-        few = space
-        if space:  # a few scattered points choose the rule for a whole grid
-            shape = np.broadcast(*space.values()).shape
-            picks = np.linspace(0, math.prod(shape) - 1, 14).astype(int)
-            few = {name: np.broadcast_to(x, shape).flat[picks] for name, x in space.items()}
-        self._rule, self.accuracy = converged_rule(partial(self._integrate, probe, few), 1e-12)
+    def __init__(self, node: Node, order: Node, span: float, space: Values) -> None:
+        self._order, self._space = order, space
+        self._value = partial(in_time, node)
+        self._start = partial(in_time, at_start(node), np.zeros(1))
+        self._slope = partial(in_time, differentiate(node, "s"), sampler=sample_derivative)
+        # The interval is open, and the last time level may lie on a kink.
+        self._edges = smooth_pieces([node], "s", (0, 1.01 * span))
+        self._edges = np.append(self._edges[:-1][self._edges[:-1] <= span * (1 + 1e-14)], span)
+        shape = np.broadcast(0, *space.values()).shape
+        picks = (np.arange(_PROBE_POINTS) + 0.5) * math.sqrt(2) % 1 * math.prod(shape)
+        few = {name: np.broadcast_to(x, shape).flat[picks.astype(int)] for name, x in space.items()}
+        probe = np.concatenate([a + (b - a) * _PROBE for a, b in pairwise(self._edges)])
+        for kink in self._edges[1:-1]:
+            probe = probe[~on_kink(probe, kink, self._edges)]
+        self._rule, self.accuracy = converged_rule(partial(self._at, probe, few), 1e-12)
+        self._limits = {}
+        for before, kink in pairwise(self._edges[:-1]):
+            self._limits[kink], error = limit(self._off_kinks, kink, before)
+            scale = max(np.abs(self._off_kinks(probe)).max(), 1e-300)
+            self.accuracy = max(self.accuracy, error.max() / scale)
 
     def __call__(self, s: Array) -> Array:
-        return at_many(lambda points: self._integrate(points, self._space, self._rule), s)
+        hits = {kink: on_kink(s, kink, self._edges) for kink in self._limits}
+        regular = ~np.any([np.zeros(len(s), bool), *hits.values()], axis=0)
+        found = at_many(self._off_kinks, s[regular])
+        values = np.empty((len(s), found.shape[1]))
+        values[regular] = found
+        for kink, rows in hits.items():
+            values[rows] = self._limits[kink]
+        return values
 
-    def _integrate(self, s: Array, space: Values, rule: Rule) -> Array:
-        alpha, length = self._alpha, math.log(0.5 / _FLAT)
-        early, late = 0.5 * np.exp(-length * rule.nodes), rule.nodes / 2
-        shares = np.concatenate([early, 1 - late])
-        weights = np.concatenate([
-            length * early * (1 - early) ** -alpha * rule.weights,
-            late**-alpha * rule.weights / 2,
-        ])  # fmt: skip
+    def _off_kinks(self, s: Array) -> Array:
+        return self._at(s, self._space, self._rule)
+
+    def _at(self, s: Array, space: Values, rule: Rule) -> Array:
+        alpha = sample(self._order, {"s": s})
+        values = np.empty((len(s), np.broadcast(0, *space.values()).size))
+        passed = np.searchsorted(self._edges[1:-1], s)
         with np.errstate(all="ignore"):
-            ending = in_time(self._slope, s, space)
-            chunks = -(-len(shares) * ending.size // 2**21)
-            parts = (
-                weights[i] @ in_time(self._slope, np.outer(s, shares[i]), space)
-                for i in np.array_split(np.arange(len(shares)), min(chunks, len(shares)))
+            for count in np.unique(passed):
+                rows, edges = passed == count, self._edges[: count + 1]
+                values[rows] = self._integrate(s[rows, None], alpha[rows, None], edges, space, rule)
+        return values
+
+    def _integrate(self, s: Array, alpha: Array, edges: Array, space: Values, rule: Rule) -> Array:
+        """For columns of clock values and of their orders, all beyond the same kinks."""
+        half = (s - edges[-1]) / 2
+        weights = half ** (1 - alpha) * rule.nodes**-alpha * rule.weights
+        ending = self._slope(s[:, 0], space)
+        total = _weighted(self._slope, s - half * rule.nodes, weights, space)
+        total -= ending * weights.sum(axis=1, keepdims=True)
+        if len(edges) == 1:
+            total += self._from_start(s, alpha, space, rule)
+        else:
+            total += self._across_kinks(s, alpha, edges, space, rule)
+        return np.asarray(
+            total * rgamma(1 - alpha) + ending * half ** (1 - alpha) * rgamma(2 - alpha)
+        )
+
+    def _from_start(self, s: Array, alpha: Array, space: Values, rule: Rule) -> Array:
+        """The early part in log r, which resolves any power of r."""
+        length = math.log(0.5 / _FLAT)
+        shares = 0.5 * np.exp(-length * rule.nodes)
+        weights = s * length * shares * (1 - shares) ** -alpha * rule.weights
+        first = self._value(_FLAT * s[:, 0], space) - self._start(space)
+        return np.asarray((first + _weighted(self._slope, s * shares, weights, space)) * s**-alpha)
+
+    def _across_kinks(
+        self, s: Array, alpha: Array, edges: Array, space: Values, rule: Rule
+    ) -> Array:
+        """The early part by parts, since u' may be infinite at a kink, and in log(s - r)."""
+        middle = (s + edges[-1]) / 2
+        total = self._value(middle[:, 0], space) * (s - middle) ** -alpha
+        total -= self._start(space) * s**-alpha
+        for a, b in pairwise([*edges, middle]):
+            length = np.log((s - a) / (s - b))
+            r = a - (s - a) * np.expm1(-length * rule.nodes)
+            total -= _weighted(
+                self._value, r, alpha * length * (s - r) ** -alpha * rule.weights, space
             )
-            missed = 0.5 ** (1 - alpha) / (1 - alpha) - weights[len(early) :].sum()
-            integral = s[:, None] * reduce(np.add, parts, missed * ending)
-            start = in_time(at_start(self._node), np.zeros(1), space)
-            integral += in_time(self._node, _FLAT * s, space) - start
-            return np.asarray(integral * s[:, None] ** -alpha / math.gamma(1 - alpha))
+        return np.asarray(total)
+
+
+def _weighted(
+    function: Callable[[Array, Values], Array], r: Array, weights: Array, space: Values
+) -> Array:
+    """Σ_k weights[i, k] · function(r[i, k]), a row for each i."""
+    step = max(1, _BLOCK // (len(r) * np.broadcast(0, *space.values()).size))
+    blocks = (slice(k, k + step) for k in range(0, r.shape[1], step))
+    return np.asarray(sum((weights[:, None, k] @ function(r[:, k], space))[:, 0] for k in blocks))

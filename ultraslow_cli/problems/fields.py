@@ -1,44 +1,33 @@
-"""The source, initial value and exact solution of a problem, on a grid."""
+"""The source, initial value and exact solution of a problem, on a grid or at any points."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import lru_cache, partial
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.formulas.expression import ZERO, Node, number, sample, substitute
-from ultraslow_cli.formulas.separation import Term, separate
-from ultraslow_cli.problems import fine_grids, laplacian
-from ultraslow_cli.problems.caputo import CaputoQuadrature, closed_form, in_time
+from ultraslow_cli.problems import caputo, fine_grids
+from ultraslow_cli.problems.laplacian import fractional_laplacian
+from ultraslow_cli.problems.points import Points, count
 from ultraslow_cli.problems.problem import Problem
+from ultraslow_cli.problems.terms import Profile, Terms, plain_terms, side_by_side, source_terms
 from ultraslow_cli.spatial.grid import AXES, Grid
 from ultraslow_cli.spatial.stencil import Stencil
 
-_TRUSTED = 1e-8
-"""A quadrature that is worse has met a kink, and fine grids take over."""
+__all__ = ["Field", "Sampler", "side_by_side", "source_terms"]
 
-
-class TimeFactor(NamedTuple):
-    values: Callable[[Array], Array]
-    """A column of values for an array of clocks."""
-    accuracy: float
-
-
-class Profile(NamedTuple):
-    """A function of space, or the operator applied to it."""
-
-    node: Node
-    operated: bool = False
+_CHECKED_TIMES = (0.13, 0.41, 0.73, 1.0)
+"""The shares of the time span at which the error of a source that is not separable is estimated."""
 
 
 @dataclass(frozen=True, eq=False)
 class Field:
     """A function of time and space: `coefficients(s) @ profiles`, a row for each clock value.
 
-    One that is no short sum of products has no profiles; its coefficients are its values.
+    One that is not separable has no profiles; its coefficients are its values.
     """
 
     coefficients: Callable[[Array], Array]
@@ -55,112 +44,98 @@ class Field:
         return values if self.profiles is None else values @ self.profiles
 
 
-@lru_cache(maxsize=1024)
-def source_terms(problem: Problem) -> tuple[tuple[TimeFactor, ...], tuple[Profile, ...]] | None:
-    """The source as a sum of products, or None where it is not one."""
-    terms = _in_time_and_space(problem, problem.source or problem.exact or ZERO)
-    if terms is None:
-        return None
-    times = [_plain(time) for time, _ in terms]
-    profiles = [Profile(space, problem.derives_source) for _, space in terms]
-    if problem.derives_source:
-        times += [_derivative(time, problem.alpha, problem.clock.span) for time, _ in terms]
-        profiles += [Profile(space) for _, space in terms]
-    return tuple(times), tuple(profiles)
-
-
-@lru_cache(maxsize=1024)
-def _in_time_and_space(problem: Problem, node: Node) -> list[Term] | None:
-    return separate(node, ["s", AXES], problem.probe())
-
-
-@lru_cache(maxsize=1024)
-def _plain(node: Node) -> TimeFactor:
-    return TimeFactor(partial(in_time, node, space={}), 0.0)
-
-
-@lru_cache(maxsize=1024)
-def _derivative(node: Node, alpha: float, span: float) -> TimeFactor:
-    if (exact := closed_form(node, alpha)) is not None:
-        return _plain(exact)
-    quadrature = CaputoQuadrature(node, alpha, span, {})
-    return TimeFactor(quadrature, quadrature.accuracy)
-
-
-def side_by_side(times: tuple[TimeFactor, ...], s: Array) -> Array:
-    return np.hstack([np.empty((len(s), 0)), *(time.values(s) for time in times)])
-
-
 class Sampler:
-    """Samples problems on one grid; those that have a profile in common share it."""
+    """Samples problems at a grid's nodes; those that have their profiles in common share them.
 
-    def __init__(self, stencil: Stencil, grid: Grid) -> None:
-        self.stencil, self.grid = stencil, grid
+    Given `points` of the closed box, it samples there instead, flat in C order. `source_cells`
+    then has no effect, and on the boundary the source is not finite if it is unbounded there.
+    """
+
+    def __init__(self, stencil: Stencil, grid: Grid, points: Points | None = None) -> None:
+        self.stencil, self.grid, self._given = stencil, grid, None
+        if points is not None:
+            self._given = {x: np.asarray(points[x], float) for x in AXES[: len(grid.domain)]}
         self._stacks: dict[Hashable, tuple[Array, float]] = {}
 
+    @property
+    def points(self) -> Points:
+        return self.grid.interior() if self._given is None else self._given
+
     def initial(self, problem: Problem) -> Array:
-        return np.asarray(self._stack(problem, (Profile(problem.initial_value),))[0][0])
+        return np.asarray(self._stack(problem, (Profile(((1.0, problem.initial_value),)),))[0][0])
 
     def exact(self, problem: Problem) -> Field:
         """The exact solution, for s > 0."""
-        node = problem.exact or ZERO
-        terms = _in_time_and_space(problem, node)
-        if terms is None:
-            return Field(partial(in_time, node, space=self.grid.interior()), None)
-        profiles, _ = self._stack(problem, tuple(Profile(space) for _, space in terms))
-        return Field(partial(side_by_side, tuple(_plain(time) for time, _ in terms)), profiles)
+        return self.formula(problem, problem.exact or ZERO)
+
+    def formula(self, problem: Problem, node: Node) -> Field:
+        """Any formula in space and the clock."""
+        if (terms := plain_terms(problem, node)) is not None:
+            return self._separable(problem, terms)
+        return Field(partial(caputo.in_time, node, space=self.points), None)
 
     def source(self, problem: Problem) -> Field:
         if (terms := source_terms(problem)) is not None:
-            times, profiles = terms
-            stack, accuracy = self._stack(problem, profiles)
-            accuracy = max([accuracy, *(time.accuracy for time in times)])
-            return Field(partial(side_by_side, times), stack, accuracy)
-        node = problem.source or problem.exact or ZERO
-        if not problem.derives_source:
-            return Field(partial(in_time, node, space=self.grid.interior()), None)
-        in_clock = CaputoQuadrature(node, problem.alpha, problem.clock.span, self.grid.interior())
+            return self._separable(problem, terms)
+        if problem.source is not None:
+            return self.formula(problem, problem.source)
+        return self._step_by_step(problem, problem.exact or ZERO)
+
+    def _separable(self, problem: Problem, terms: Terms) -> Field:
+        times, profiles = terms
+        stack, accuracy = self._stack(problem, profiles)
+        accuracy = max([accuracy, *(t.accuracy for t in times), *(p.accuracy for p in profiles)])
+        return Field(partial(side_by_side, times), stack, accuracy)
+
+    def _step_by_step(self, problem: Problem, exact: Node) -> Field:
+        """The source of a solution that no short sum approximates, such as a moving kink."""
+        span = problem.clock.span
+        in_time = caputo.derivative(exact, number(problem.alpha), span, self.points)
 
         def in_space(s: float) -> tuple[Array, float]:
-            return self._on_fine_grids(problem, substitute(node, {"s": number(s)}))
+            return self._operate(problem, (substitute(exact, {"s": number(s)}),))
 
         def values(s: Array) -> Array:
-            return np.asarray(
-                in_clock(s) + problem.diffusivity * np.array([in_space(r)[0] for r in s])
-            )
+            return np.asarray(in_time.values(s) + np.vstack([in_space(r)[0] for r in s]))
 
-        errors = [in_space(share * problem.clock.span)[1] for share in (0.41, 0.97)]
-        return Field(values, None, max(in_clock.accuracy, *errors))
+        errors = [in_space(share * span)[1] for share in _CHECKED_TIMES]
+        return Field(values, None, max(in_time.accuracy, *errors))
 
     def _stack(self, problem: Problem, profiles: tuple[Profile, ...]) -> tuple[Array, float]:
         key = profiles, problem.beta, problem.diffusivity, problem.source_cells
         if key not in self._stacks:
-            stack, accuracy = np.empty((len(profiles), self.grid.size)), 0.0
-            for row, (node, operated) in zip(stack, profiles, strict=True):
-                if operated:
-                    values, error = self._operate(problem, node)
-                    row[:], accuracy = problem.diffusivity * values, max(accuracy, error)
-                else:
-                    row[:] = sample(node, self.grid.interior()).ravel()
-            if not np.isfinite(stack).all():
-                raise SolveError("a formula of the problem is not finite on this grid")
+            plain, operated = (
+                tuple(dict.fromkeys(n for p in profiles if p.operated == kind for _, n in p.parts))
+                for kind in (False, True)
+            )
+            rows, accuracy = self._operate(problem, operated) if operated else ((), 0.0)
+            values = {(node, True): row for node, row in zip(operated, rows, strict=True)}
+            values |= {(node, False): sample(node, self.points).ravel() for node in plain}
+            stack = np.zeros((len(profiles), count(self.points)))
+            with np.errstate(invalid="ignore"):
+                for row, profile in zip(stack, profiles, strict=True):
+                    for weight, node in profile.parts:
+                        row += weight * values[node, profile.operated]
+            self._require_finite(stack)
             self._stacks[key] = stack, accuracy
         return self._stacks[key]
 
-    def _operate(self, problem: Problem, node: Node) -> tuple[Array, float]:
-        axes = AXES[: len(self.grid.shape)]
-        terms = None if problem.source_cells else separate(node, axes, problem.probe())
-        if terms is not None:
-            parts = [laplacian.of_product(term, problem.beta, self.grid) for term in terms]
-            total = sum((values for values, _ in parts), np.zeros(self.grid.size))
-            error = sum(error * np.abs(values).max() for values, error in parts)
-            if error <= _TRUSTED * np.abs(total).max() < np.inf:
-                return total, float(error / max(np.abs(total).max(), 1e-300))
-        return self._on_fine_grids(problem, node)
+    def _require_finite(self, stack: Array) -> None:
+        if np.isfinite(stack).all():
+            return
+        inside = np.ones(np.broadcast(0, *self.points.values()).shape, bool)
+        for x, (a, b) in zip(self.points.values(), self.grid.domain, strict=True):
+            inside &= np.minimum(x - a, b - x) > 1e-13 * (b - a)
+        if not np.isfinite(stack[:, inside.ravel()]).all():
+            raise SolveError("a formula of the problem is not finite on this grid")
 
-    def _on_fine_grids(self, problem: Problem, node: Node) -> tuple[Array, float]:
-        if problem.source_cells is None:
-            return fine_grids.extrapolated(node, problem.beta, self.grid)
-        fine = Grid(self.grid.domain, problem.source_cells)
-        values, error = fine_grids.on_one_grid(node, self.stencil, problem.beta, fine)
-        return fine.restrict(values, self.grid), error
+    def _operate(self, problem: Problem, nodes: tuple[Node, ...]) -> tuple[Array, float]:
+        """The operator in space on formulas, a row for each, and its estimated relative error."""
+        if problem.source_cells is None or self._given is not None:
+            rows, accuracy = fractional_laplacian(nodes, problem.beta, self.grid, self._given)
+        else:
+            fine = Grid(self.grid.domain, problem.source_cells)
+            found = [fine_grids.on_one_grid(n, self.stencil, problem.beta, fine) for n in nodes]
+            rows = np.array([fine.restrict(values, self.grid) for values, _ in found])
+            accuracy = max(error for _, error in found)
+        return problem.diffusivity * rows, accuracy

@@ -1,151 +1,78 @@
-"""The fractional Laplacian of a product of one-variable factors, by quadrature.
+"""The fractional Laplacian of formulas that are zero outside a box, each by its best method."""
 
-Every factor is zero outside its interval; it may jump or be singular at the ends.
-"""
-
-import math
-from functools import lru_cache, reduce
+from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import exprel
 
 from ultraslow_cli.arrays import Array
-from ultraslow_cli.formulas.differentiation import differentiate
-from ultraslow_cli.formulas.expression import Node, sample
-from ultraslow_cli.problems.kinks import roughest
-from ultraslow_cli.problems.quadrature import Rule, at_many, converged_rule
+from ultraslow_cli.formulas.expression import ZERO, Node
+from ultraslow_cli.formulas.separation import separate
+from ultraslow_cli.problems import balls, cross, fine_grids
+from ultraslow_cli.problems.points import Points, count, nudged, sample_derivative, scattered
+from ultraslow_cli.problems.products import Products
 from ultraslow_cli.spatial.grid import AXES, Grid
 
-_LOG_STEP = 0.35
-_PROBE = np.array([0.013, 0.11, 0.29, 0.43, 0.52, 0.67, 0.83, 0.97])
+_ROUND_OFF = 1e-15
 
 
-class _Factor:
-    """A function of one variable on [a, b]."""
-
-    def __init__(self, node: Node, name: str, interval: tuple[float, float]) -> None:
-        self.node, self.name, (self.a, self.b) = node, name, interval
-        self.second = differentiate(differentiate(node, name), name)
-        kink = roughest(node, name, interval, {})
-        self.has_corner = kink is not None and kink.exponent < 1.95  # which X'' would miss
-        self.probe = self.a + (self.b - self.a) * _PROBE
-
-    def __call__(self, x: Array) -> Array:
-        inside = np.clip(x, np.nextafter(self.a, self.b), np.nextafter(self.b, self.a))
-        return sample(self.node, {self.name: inside})
-
-    def curvature(self, x: Array) -> Array:
-        return sample(self.second, {self.name: x})
-
-    def riesz(self, beta: float, x: Array, rule: Rule) -> Array:
-        """c ∫_0^∞ (2X(x) - X(x+z) - X(x-z)) z^(-1-β) dz.
-
-        Up to δ, half the way to the nearer end, the difference is written through X'', so
-        nothing cancels. Beyond δ it is integrated in log z.
-        """
-        u, log_u = rule.nodes, np.log(rule.nodes)
-        delta = np.minimum(x - self.a, self.b - x) / 2
-        centre = self.curvature(x)
-        kernel = log_u * (u * exprel(-beta * log_u) - exprel((1 - beta) * log_u))
-        near = (self._curvatures(x, delta, u) - 2 * centre[:, None]) @ (kernel * rule.weights)
-        total = 2 * self(x) / beta - delta**2 * (near + centre / (2 - beta))
-        for side, room in ((-1, x - self.a), (1, self.b - x)):
-            length = np.log(room / delta)
-            z = np.exp(np.outer(length, u))
-            values = self(x[:, None] + side * delta[:, None] * z) * z**-beta
-            total -= length * (values @ rule.weights)
-        constant = 2**beta * math.gamma((1 + beta) / 2) / math.gamma(-beta / 2) / math.sqrt(math.pi)
-        return np.asarray(-constant * delta**-beta * total)
-
-    def _curvatures(self, x: Array, delta: Array, u: Array) -> Array:
-        offsets = np.outer(delta, u)
-        return np.asarray(
-            self.curvature(x[:, None] + offsets) + self.curvature(x[:, None] - offsets)
-        )
-
-    def heat(self, times: Array, x: Array, rule: Rule) -> Array:
-        """exp(tΔ) X: a row for each point, a column for each time."""
-        flow = np.empty((len(x), len(times)))
-        length = self.b - self.a
-        whole = self.a + length * rule.nodes
-        masses = self(whole) * length * rule.weights
-        for k, t in enumerate(times):
-            width = 2 * math.sqrt(t)
-            if 6 * width > length:
-                flow[:, k] = np.exp(-(((x[:, None] - whole) / width) ** 2)) @ masses / width
-                continue
-            low, high = np.maximum((self.a - x) / width, -6), np.minimum((self.b - x) / width, 6)
-            z = low[:, None] + np.outer(high - low, rule.nodes)
-            flow[:, k] = (high - low) * (
-                (np.exp(-z * z) * self(x[:, None] + width * z)) @ rule.weights
-            )
-        return flow / math.sqrt(math.pi)
-
-
-_factor = lru_cache(maxsize=256)(_Factor)
-
-
-def of_product(nodes: tuple[Node, ...], beta: float, grid: Grid) -> tuple[Array, float]:
-    """(-Δ)^(β/2) Π X_i at the interior nodes, and its estimated relative error.
-
-    It is ∫ (exp(tΔ)u - u) t^(-1-β/2) dt / Γ(-β/2), and the heat flow of a product is the
-    product of the flows X_i + D_i. The terms with one D_i are 1D fractional Laplacians. Those
-    with several are O(t²), so the trapezoid rule in log t takes them without cancellation.
-    """
-    factors = [_factor(*parts) for parts in zip(nodes, AXES, grid.domain, strict=False)]
-    axes = [x[1:-1] for x in grid.axes()]
-    values = [factor(x) for factor, x in zip(factors, axes, strict=True)]
-    total, accuracy = np.zeros(grid.shape), 0.0
-    with np.errstate(all="ignore"):
-        for i, (factor, x) in enumerate(zip(factors, axes, strict=True)):
-            line, error = _along_axis(factor, beta, x)
-            total += reduce(np.multiply.outer, [*values[:i], line, *values[i + 1 :]])
-            accuracy = max(accuracy, error)
-        if len(factors) > 1 and beta < 2:
-            mixed, error = _mixed_terms(factors, axes, beta, grid)
-            total += mixed
-            accuracy = max(accuracy, error)
-    return total.ravel(), accuracy if np.isfinite(total).all() else np.inf
-
-
-def _along_axis(factor: _Factor, beta: float, x: Array) -> tuple[Array, float]:
-    if factor.has_corner:
-        return np.full(len(x), np.nan), np.inf
-    if beta == 2:
-        return -factor.curvature(x), 1e-15
-    rule, error = _rule_along_axis(factor, beta)
-    return at_many(lambda points: factor.riesz(beta, points, rule), x), error
-
-
-@lru_cache(maxsize=256)
-def _rule_along_axis(factor: _Factor, beta: float) -> tuple[Rule, float]:
-    return converged_rule(lambda rule: factor.riesz(beta, factor.probe, rule))
-
-
-def _mixed_terms(
-    factors: list[_Factor], axes: list[Array], beta: float, grid: Grid
+def fractional_laplacian(
+    nodes: tuple[Node, ...], beta: float, grid: Grid, points: Points | None = None
 ) -> tuple[Array, float]:
-    lengths = [b - a for a, b in grid.domain]
-    first = min(1e-13 * min(lengths) ** 2, 1e-3 * grid.step**2)
-    times = np.exp(np.arange(math.log(first), 2 * math.log(max(lengths)) + 46, _LOG_STEP))
-    weights = _LOG_STEP * times ** (-beta / 2) / math.gamma(-beta / 2)
-    weights[-1] /= -math.expm1(-beta / 2 * _LOG_STEP)  # the flows have died: a geometric tail
-    flows, errors = zip(
-        *(_flow(*pair, times) for pair in zip(factors, axes, strict=True)), strict=True
-    )
-    still = [factor(x)[:, None] for factor, x in zip(factors, axes, strict=True)]
-    change = [flow - x for flow, x in zip(flows, still, strict=True)]
-    total = np.zeros(grid.shape)
-    for i in range(len(factors)):
-        for j in range(i + 1, len(factors)):
-            # The terms whose first two D stand at i and j.
-            parts = [*still[:i], change[i], *still[i + 1 : j], change[j], *flows[j + 1 :]]
-            leading = reduce(lambda a, b: a[..., None, :] * b, parts[:-1], weights)
-            total += leading @ np.broadcast_to(parts[-1], flows[-1].shape).T
-    # 1e-11 bounds the rule in log t: its step, and its ends at `first` and e^46.
-    return total, max(1e-11, *errors)
+    """(-Δ)^(β/2) of each formula as a row, and the largest estimated relative error.
+
+    The values are at the grid's nodes, or at any points of the closed box. On the boundary they
+    are limits from inside, which may be infinite.
+    """
+    at = grid.interior() if points is None else points
+    totals, errors = np.zeros((len(nodes), count(at))), np.zeros(len(nodes))
+    if beta == 2:
+        for total, node in zip(totals, nodes, strict=True):
+            total -= _classical(node, grid, at)
+        return totals, _ROUND_OFF
+    for k, values, accuracy in _terms(nodes, beta, grid, points):
+        with np.errstate(invalid="ignore"):
+            totals[k] += values
+            errors[k] += accuracy * _size(values)
+    sizes = np.array([max(_size(total), 1e-300) for total in totals])
+    return totals, float(np.nan_to_num(errors / sizes, nan=np.inf, posinf=np.inf).max(initial=0))
 
 
-def _flow(factor: _Factor, x: Array, times: Array) -> tuple[Array, float]:
-    rule, error = converged_rule(lambda rule: factor.heat(times[::6], factor.probe, rule), 1e-12)
-    return at_many(lambda points: factor.heat(times, points, rule), x), error
+def _terms(
+    nodes: tuple[Node, ...], beta: float, grid: Grid, points: Points | None
+) -> Iterator[tuple[int, Array, float]]:
+    """The index of a formula, the values of one of its terms, and their relative error."""
+    domain, at = grid.domain, grid.interior() if points is None else points
+    others = {}
+    for k, node in enumerate(nodes):
+        found, rest = balls.split_off(node, domain)
+        for ball in found:
+            yield k, *ball.laplacian(beta, at)
+        terms = [] if rest == ZERO else separate(rest, AXES[: len(domain)], scattered(domain, 200))
+        if terms is None:
+            others[k] = rest
+        for term in terms or ():
+            (values,), accuracy = Products.single(domain, term).laplacian(beta, at)
+            yield k, values, accuracy
+    if others and (apart := cross.axes_apart(tuple(others.values()), domain)):
+        products, gaps = apart
+        rows, accuracy = products.laplacian(beta, at)
+        for k, values in zip(others, rows, strict=True):
+            yield k, values, accuracy + gaps.of_order(beta)
+    else:
+        for k, node in others.items():
+            yield k, *fine_grids.extrapolated(node, beta, grid, points)
+
+
+def _classical(node: Node, grid: Grid, points: Points) -> Array:
+    """The mean from two sides, since the rules of differentiation do not hold on a kink."""
+    sides = []
+    for side in (-1, 1):
+        beside = nudged(points, side)
+        for name, (a, b) in zip(points, grid.domain, strict=True):
+            beside[name] = np.clip(beside[name], a, b)
+        sides.append(sample_derivative(cross.classical_laplacian(node), beside).ravel())
+    return np.asarray((sides[0] + sides[1]) / 2)
+
+
+def _size(values: Array) -> float:
+    return float(np.abs(values).max(where=np.isfinite(values), initial=0))
