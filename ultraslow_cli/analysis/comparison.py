@@ -59,8 +59,7 @@ def compare(record: Record, reference: Sequence[ReferenceValue]) -> Comparison:
             if len({value.error for _, value in matches}) > 1 or used & {k for k, _ in matches}:
                 raise InputError(
                     f"the reference does not match `{record.name}` one to one at α = "
-                    f"{series.alpha:g}, "
-                    f"β = {series.beta:g}, M = {row.M}, N = {row.N}; give it a column for each of "
+                    f"{series.alpha}, β = {series.beta}, M = {row.M}, N = {row.N}; give it a column for each of "
                     "scheme, alpha, beta, h and tau that varies, and one line for each cell"
                 )
             used.update(k for k, _ in matches)
@@ -85,8 +84,8 @@ def _describes(value: ReferenceValue, record: Record, series: SeriesRecord) -> b
         (value.beta, series.beta),
         (value.dimension, record.dimension),
     )
-    return all(_same(*pair) for pair in numbers) and fold(value.scheme or series.scheme) == fold(
-        series.scheme
+    return all(_same(*pair) for pair in numbers) and (
+        not value.scheme or fold(value.scheme) == fold(series.scheme or "")
     )
 
 

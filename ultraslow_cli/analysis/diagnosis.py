@@ -100,18 +100,18 @@ class Case:
         return None
 
     def _pollution(self) -> Diagnosis | None:
-        coarse, fine = self.record.rows[-2:]
+        fine = self.record.rows[-1]
         if self.fixed_error is None or not fine.outcome.error:
             return None
         # A share q of the error moves the order by up to about q / log(ratio).
         share, ratio = (
             self.fixed_error / fine.outcome.error,
-            max(fine.M / coarse.M, fine.N / coarse.N),
+            self.series.counts[-1] / self.series.counts[-2],
         )
         if share < 0.8 * -math.expm1(-abs(self.deviation) * math.log(ratio)):
             return None
         in_time = f"τ = {step_text(fine.tau)}" if fine.tau else f"N = {fine.N}"
-        fixed = f"h = {step_text(fine.h)}" if self.series.refines_time else in_time
+        fixed = f"h = {step_text(self.finest.grid.step)}" if self.series.refines_time else in_time
         message = (
             f"the error of the fixed {fixed} pollutes the rows; "
             "refine it, or set `error.against: refined`"
@@ -167,14 +167,16 @@ class Case:
         return Diagnosis("singular-boundary", message, f"γ ≈ {exponent:.2f}")
 
     def _singular_start(self) -> Diagnosis | None:
-        series, (coarse, fine) = self.series, self.record.rows[-2:]
+        series, fine = self.series, self.record.rows[-1]
         if not (self.falls_short and series.refines_time):
             return None
         layer = singularity.start_layer(self.finest, series.measure, fine.outcome.error or 0)
         if layer is None:
             return None
         # The layer allows at least the order γ·grading in N; orders refer to h if that is refined.
-        pace = math.log(fine.N / coarse.N, fine.M / coarse.M) if series.refines_space else 1
+        pace = math.log(
+            self.finest.steps / series.rows[-2].solve.steps, series.counts[-1] / series.counts[-2]
+        )
         allowed = layer.exponent * (self.record.grading or 1) * pace
         if allowed > (series.own_order or 0) - TOLERANCE / 2 or self.order < min(
             allowed / 2, allowed - 0.5
@@ -222,7 +224,7 @@ class Case:
 
     def _unknown(self) -> Diagnosis:
         series, evidence = self.series, ""
-        before, last = (round(row.outcome.peak * row.N) for row in self.record.rows[-2:])
+        before, last = (round(row.outcome.peak * (row.N or 1)) for row in self.record.rows[-2:])
         if abs(self.order - (series.own_order or 0)) <= TOLERANCE:
             evidence = "that is the method's own order, so check `expect`"
         elif series.measure.at == "max" and series.refines_time and before != last:

@@ -74,7 +74,7 @@ def _of_residual(solve: Solve, measure: Measure, error: float) -> Layer | None:
 def boundary_exponent(solve: Solve, record: SeriesRecord) -> float | None:
     """γ in |u| ≈ distance^γ: from the exact solution, or else from the two finest grids."""
     problem, (coarse, fine) = solve.problem, record.rows[-2:]
-    far, near, ratio = coarse.outcome.edge, fine.outcome.edge, fine.M / coarse.M
+    far, near, ratio = coarse.outcome.edge, fine.outcome.edge, (fine.M or 1) / (coarse.M or 1)
     if problem.exact is not None:
         node, points = problem.exact or ZERO, problem.probe()
 

@@ -74,10 +74,12 @@ class Outcome:
 
 @dataclass(frozen=True)
 class RowRecord:
-    h: float
+    """What a study lacks, such as h in an ODE, is None."""
+
+    h: float | None
     tau: float | None
-    M: int
-    N: int
+    M: int | None
+    N: int | None
     order: float | None
     outcome: Outcome
 
@@ -94,10 +96,10 @@ class Diagnosis:
 
 @dataclass(frozen=True)
 class SeriesRecord:
-    scheme: str
+    scheme: str | None
     label: str
-    alpha: float
-    beta: float
+    alpha: float | None
+    beta: float | None
     grading: float | None
     rows: tuple[RowRecord, ...]
     expected_order: float | None
@@ -110,7 +112,8 @@ class SeriesRecord:
     def on(self, axis: str) -> Setting:
         if axis not in FIRST_AXES:
             return self.axes[axis]
-        value = getattr(self, axis)
+        if (value := getattr(self, axis)) is None:
+            return Setting("", None)
         return Setting(self.label if axis == "scheme" else f"{value:.10g}", value)
 
     def key(self, axis: str) -> object:

@@ -105,7 +105,7 @@ def _compared(cell: Cell) -> list[str]:
     series, row = cell.series, cell.row
     return [
         series.label,
-        *(f"{value:.10g}" for value in (series.alpha, series.beta, row.M, row.N)),
+        *("-" if x is None else f"{x:.10g}" for x in (series.alpha, series.beta, row.M, row.N)),
         error_text(row.outcome.error),
         error_text(cell.reference.error),
         "-" if cell.ratio is None else f"{cell.ratio:#.4g}",
