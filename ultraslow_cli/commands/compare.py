@@ -9,7 +9,7 @@ from ultraslow_cli.analysis import comparison
 from ultraslow_cli.commands import options, saved
 from ultraslow_cli.commands.terminal import Exit, out, spell
 from ultraslow_cli.errors import InputError
-from ultraslow_cli.reports.notes import comparison_text
+from ultraslow_cli.reports.comparison import comparison_text
 
 
 @click.command(epilog="Example: ultraslow compare table4")

@@ -14,7 +14,7 @@ from ultraslow_cli.commands.output import Output, table_options, tell_notes
 from ultraslow_cli.commands.terminal import Exit, out, spell, tell
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.files import check_writable
-from ultraslow_cli.reports.notes import agreement
+from ultraslow_cli.reports.comparison import agreement
 from ultraslow_cli.reports.result import Result
 
 if TYPE_CHECKING:
