@@ -28,6 +28,11 @@ def cautions(statement: Statement, series: Sequence[Series]) -> Iterator[str]:
         )
     if statement.exact and (statement.source or statement.initial):
         yield from _contradictions(series)
+    if tail := max(each.finest.problem.tail for each in series):
+        yield (
+            f"`problem.exact` is cut off at the boundary, where it is {tail:.0e} of its size; "
+            "errors cannot fall much below that share"
+        )
     for scheme in dict.fromkeys(each.finest.scheme for each in series):
         own = [each for each in series if each.finest.scheme == scheme]
         largest = max(each.finest.alpha for each in own)

@@ -9,6 +9,7 @@ from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.formulas.expression import Node, first_not_finite, sample
 from ultraslow_cli.formulas.parser import FormulaError
+from ultraslow_cli.problems.boundary import LARGEST_TAIL, tail_of
 from ultraslow_cli.problems.problem import Problem
 from ultraslow_cli.problems.statement import Formula, Statement
 from ultraslow_cli.spatial.grid import AXES, Grid
@@ -123,19 +124,10 @@ def _derivable(problems: list[Problem]) -> None:
 
 
 def _zero_on_boundary(problem: Problem, node: Node) -> None:
-    """Values are taken just inside, so that x·log(x) and sqrt(sin(πx)) pass as their limits do."""
-    points = problem.probe()
-    scale = np.nanmax(np.abs(sample(node, points)), initial=0)
-    for name, (a, b) in zip(AXES, problem.domain, strict=False):
-        for end, inward in ((a, b - a), (b, a - b)):
-            near, far = (
-                np.abs(sample(node, points | {name: end + d * inward})) for d in (1e-13, 1e-6)
-            )
-            wrong = (near > 1e-10 * scale) & (near > 0.5 * far)
-            if wrong.any():
-                raise InputError(
-                    f"is not zero on the boundary (|u| reaches {near[wrong].max():.3g} at "
-                    f"{name} = {end:g}), "
-                    "but the equation has u = 0 outside the domain; "
-                    "multiply it by a factor that vanishes there"
-                )
+    tail = tail_of(node, problem.domain, problem.clock.span)
+    if tail.share > LARGEST_TAIL:
+        raise InputError(
+            f"is not zero on the boundary (|u| reaches {tail.value:.3g} at {tail.face}), "
+            "but the equation has u = 0 outside the domain; multiply it by a factor that "
+            f"vanishes there, or widen the domain until it falls below {LARGEST_TAIL:g} of its size"
+        )

@@ -1,11 +1,13 @@
 """One problem to solve: its formulas are functions of space and the clock `s` alone."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.formulas.expression import ZERO, Node
+from ultraslow_cli.problems.boundary import tail_of
 from ultraslow_cli.problems.caputo import at_start
 from ultraslow_cli.problems.kinks import Kink, roughest
 from ultraslow_cli.spatial.grid import AXES, Box
@@ -37,6 +39,11 @@ class Problem:
     @property
     def initial_value(self) -> Node:
         return at_start(self.initial or self.exact or ZERO)
+
+    @cached_property
+    def tail(self) -> float:
+        """The exact solution's largest value on the boundary, as a share of its size."""
+        return tail_of(self.exact, self.domain, self.clock.span).share if self.exact else 0.0
 
     def kinks(self, node: Node) -> list[Kink]:
         """The worst kink in each variable, as seen on a few lines through the box."""
