@@ -11,6 +11,7 @@ from ultraslow_cli.formulas.expression import Node, first_not_finite, sample
 from ultraslow_cli.formulas.parser import FormulaError
 from ultraslow_cli.problems.boundary import LARGEST_TAIL, tail_of
 from ultraslow_cli.problems.problem import Problem
+from ultraslow_cli.problems.rounding import lost_digits
 from ultraslow_cli.problems.statement import Formula, Statement
 from ultraslow_cli.spatial.grid import AXES, Grid
 from ultraslow_cli.studies.study import Series
@@ -29,6 +30,7 @@ def check_formulas(statement: Statement, series: Sequence[Series], faults: Fault
             continue
         with faults.at(f"problem.{key}"):
             for node in filter(None, dict.fromkeys(getattr(each, key) for each in problems)):
+                _keeps_its_digits(problem, formula, node)
                 _finite_in_space(problem, formula, node, grids)
                 if key == "exact":
                     _zero_on_boundary(problem, node)
@@ -45,6 +47,8 @@ def check_formulas(statement: Statement, series: Sequence[Series], faults: Fault
     if (formula := getattr(statement, key)) and faults.clear(f"problem.{key}"):
         with faults.at(f"problem.{key}"):
             for node in dict.fromkeys(each.initial_value for each in problems):
+                if key == "initial":
+                    _keeps_its_digits(problem, formula, node)
                 for grid in grids:
                     _require_finite(problem, formula, node, _nodes(grid) | {"s": np.zeros(1)})
 
@@ -102,6 +106,14 @@ def _require_finite(
         span if span != (0, 0) else (0, len(formula.text)),
         f"this is not finite at {place}, t = {time:g}; change the formula, the domain or the grid",
     )
+
+
+def _keeps_its_digits(problem: Problem, formula: Formula, node: Node) -> None:
+    points = problem.probe()
+    points["s"] = np.append(points["s"][1:], problem.clock.span)
+    if loss := lost_digits(node, points):
+        span = loss.part.span if loss.part.span != (0, 0) else (0, len(formula.text))
+        raise FormulaError(formula.text, span, loss.reason)
 
 
 def _bounded_at_start(problem: Problem, node: Node) -> None:
