@@ -2,7 +2,7 @@ import pytest
 from support import column, l1_plugin, study, write
 
 import ultraslow_cli as us
-from ultraslow_cli.temporal import history
+from ultraslow_cli.temporal import derivative
 
 
 @pytest.mark.parametrize("error", [{}, {"against": "refined", "at": "max"}])
@@ -15,8 +15,10 @@ def test_timing_adds_seconds_and_changes_no_error(error):
 
 
 def test_timed_solves_share_no_weights(monkeypatch):
-    sizes, cells = [], history.kernel_cells
-    monkeypatch.setattr(history, "kernel_cells", lambda *a: sizes.append(a[1].steps) or cells(*a))
+    sizes, cells = [], derivative.kernel_cells
+    monkeypatch.setattr(
+        derivative, "kernel_cells", lambda *a: sizes.append(a[1].steps) or cells(*a)
+    )
     us.run(study(beta=[1.2, 1.4], grids={"M": [4, 8], "N": 37}), timing=True)
     assert sizes.count(37) == 4
 

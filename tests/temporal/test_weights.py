@@ -5,8 +5,9 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from ultraslow_cli.temporal.exponentials import exponential_sum
-from ultraslow_cli.temporal.history import Derivative
+from ultraslow_cli.temporal.derivative import Derivative
+from ultraslow_cli.temporal.exponentials import ExponentialSum
+from ultraslow_cli.temporal.kernel import Kernel
 from ultraslow_cli.temporal.l1 import L1
 from ultraslow_cli.temporal.l12 import L12
 from ultraslow_cli.temporal.l21sigma import L21Sigma
@@ -19,7 +20,7 @@ from ultraslow_cli.temporal.mesh import Clock, Mesh
     ("steps", "grading"), [(8, None), (10**5, None), (64, 9), (10**5, 1), (10**5, 6)]
 )
 def test_weights_agree_with_the_papers_formulas_in_high_precision(scheme, alpha, steps, grading):
-    derivative = Derivative(scheme, alpha, Mesh(Clock(1, 2), steps, grading))
+    derivative = Derivative(scheme, Kernel.of_order(alpha), Mesh(Clock(1, 2), steps, grading))
 
     @cache
     def s(k):
@@ -46,7 +47,8 @@ def test_weights_agree_with_the_papers_formulas_in_high_precision(scheme, alpha,
 @pytest.mark.parametrize("alpha", [0.01, 0.5, 0.99])
 @pytest.mark.parametrize("nearest", [1e-3, 1e-40])
 def test_the_sum_of_exponentials_is_the_kernel(alpha, nearest):
-    rates, weights = exponential_sum(alpha, nearest, 5.0)
+    sums = ExponentialSum(0.01, nearest, 5.0)
+    rates, (weights,) = sums.rates, sums.weights(Kernel.of_order(alpha).at(np.ones(1)))
     z = np.geomspace(nearest, 5.0, 300)
     kernel = z**-alpha / float(mp.gamma(1 - mp.mpf(alpha)))
     np.testing.assert_allclose(np.exp(-np.outer(z, rates)) @ weights, kernel, rtol=1e-13)

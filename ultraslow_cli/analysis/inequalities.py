@@ -19,7 +19,8 @@ from ultraslow_cli.spatial.stencil import Stencil
 from ultraslow_cli.spatial.toeplitz import Toeplitz
 from ultraslow_cli.spatial.wsgd import ShiftedGrunwald
 from ultraslow_cli.studies.study import Solve
-from ultraslow_cli.temporal.history import Derivative
+from ultraslow_cli.temporal.derivative import Derivative
+from ultraslow_cli.temporal.kernel import Kernel
 
 
 class Instance(NamedTuple):
@@ -92,7 +93,7 @@ def monotone_below(derivative: Derivative) -> float:
     """The α at which the weights stop being monotone: 0 if by 0.01, 1 if not by 0.99."""
 
     def margin(alpha: float) -> float:
-        instances = monotone_weights(replace(derivative, alpha=alpha))
+        instances = monotone_weights(replace(derivative, kernel=Kernel.of_order(alpha)))
         return min(float(instance.margins().min()) for instance in instances)
 
     if margin(0.01) <= 0:

@@ -13,7 +13,7 @@ from ultraslow_cli.spatial.centered import Centered
 from ultraslow_cli.spatial.wsgd import ShiftedGrunwald
 from ultraslow_cli.studies.methods import reason
 from ultraslow_cli.studies.study import Solve, Study
-from ultraslow_cli.temporal.history import Derivative
+from ultraslow_cli.temporal.derivative import Derivative
 from ultraslow_cli.temporal.l12 import L12
 from ultraslow_cli.temporal.l21sigma import L21Sigma
 

@@ -11,11 +11,12 @@ from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.config.schema import Config
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.names import lookup, suggestion
-from ultraslow_cli.solvers.krylov import Diagonal
+from ultraslow_cli.solvers.krylov import diagonal_stepper
 from ultraslow_cli.solvers.march import System, march
 from ultraslow_cli.spatial.stencil import Stencil
 from ultraslow_cli.studies.methods import BUILT_IN, Catalogue, describe
-from ultraslow_cli.temporal.history import Derivative
+from ultraslow_cli.temporal.derivative import Derivative
+from ultraslow_cli.temporal.kernel import Kernel
 from ultraslow_cli.temporal.l12 import L12, L12AsPublished
 from ultraslow_cli.temporal.mesh import Clock, Mesh
 from ultraslow_cli.temporal.scheme import TimeScheme
@@ -70,7 +71,7 @@ def _try_out(scheme: TimeScheme, config: Config, histories: list[str]) -> None:
             f"`{scheme.name}` declares no `reach`, which `history: fast` needs; use `auto`"
         )
     if scheme.reach is not None and histories != ["direct"] and config.alpha:
-        derivative = Derivative(scheme, config.alpha[0], Mesh(Clock(1, 2), 150, 1))
+        derivative = Derivative(scheme, Kernel.of_order(config.alpha[0]), Mesh(Clock(1, 2), 150, 1))
         direct, fast = _relaxed(derivative, fast=False), _relaxed(derivative, fast=True)
         if math.isfinite(direct) and not math.isclose(direct, fast, rel_tol=1e-9):
             raise InputError(
@@ -81,7 +82,9 @@ def _try_out(scheme: TimeScheme, config: Config, histories: list[str]) -> None:
 
 def _relaxed(derivative: Derivative, *, fast: bool) -> float:
     """The end of D^α u + u = 1 from zero; NaN if the scheme fails, which its solves will tell."""
-    system = System(Diagonal(np.ones(1)), np.zeros(1), lambda s: np.ones((len(s), 1)))
+    system = System(
+        diagonal_stepper(np.ones(1)), np.zeros(1), lambda at: np.ones((len(at.steps), 1))
+    )
     try:
         with np.errstate(all="ignore"):
             *_, (_, levels) = march(system, derivative, fast=fast)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ultraslow_cli.arrays import Array
+from ultraslow_cli.solvers.march import Stepper
 from ultraslow_cli.spatial.toeplitz import TOLERANCE, Toeplitz
 
 DENSE_SIZE = 256
@@ -16,15 +17,11 @@ USUAL_POLES = 16
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
-@dataclass(frozen=True)
-class Diagonal:
-    eigenvalues: Array
+def diagonal_stepper(eigenvalues: Array) -> Stepper:
+    def step(u: Array, s: float, sigma: float, shift: float, rhs: Array) -> Array:
+        return np.asarray((rhs - eigenvalues * u) / (sigma * eigenvalues + shift))
 
-    def apply(self, u: Array) -> Array:
-        return self.eigenvalues * u
-
-    def solve(self, shift: float, rhs: Array) -> Array:
-        return rhs / (self.eigenvalues + shift)
+    return step
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,26 +7,34 @@ from typing import Protocol
 import numpy as np
 
 from ultraslow_cli.arrays import Array
+from ultraslow_cli.errors import SolveError
 from ultraslow_cli.studies.study import Solve
-from ultraslow_cli.temporal.history import Derivative, DirectHistory, FastHistory, History
+from ultraslow_cli.temporal.derivative import Derivative
+from ultraslow_cli.temporal.history import DirectHistory, FastHistory, History
+from ultraslow_cli.temporal.mesh import Instants
 
 
-class Operator(Protocol):
-    def apply(self, u: Array) -> Array:
-        """A u."""
+class StepError(SolveError):
+    """A step that has no trustworthy solution. The time loop adds which step it is."""
 
-    def solve(self, shift: float, rhs: Array) -> Array:
-        """(A + shift)^-1 rhs."""
+    def __init__(self, cause: str, advice: str) -> None:
+        super().__init__(f"{cause}; {advice}")
+        self.cause, self.advice = cause, advice
+
+
+class Stepper(Protocol):
+    def __call__(self, u: Array, s: float, sigma: float, shift: float, rhs: Array) -> Array:
+        """The increment δ with shift·δ + L(s) v - r(v, s) = rhs, where v = u + σδ."""
 
 
 @dataclass(frozen=True)
 class System:
-    """D^α u + A u = f, after discretisation in space."""
+    """Σ q D^α u + L u = f + r(u), after discretisation in space."""
 
-    operator: Operator
+    step: Stepper
     initial: Array
-    source: Callable[[Array], Array]
-    """f at the given clock values, a row for each."""
+    source: Callable[[Instants], Array]
+    """f, with a row for each step."""
 
 
 def block_length(size: int) -> int:
@@ -39,15 +47,16 @@ def history_of(solve: Solve) -> str:
         return solve.history
     if solve.scheme.reach is None or solve.steps <= 256:
         return "direct"
-    return "fast" if solve.steps > 2 * len(solve.derivative.exponentials()[0]) else "direct"
+    return "fast" if solve.steps > 2 * len(solve.derivative.exponentials().rates) else "direct"
 
 
 def loop_doubles(solve: Solve, size: int) -> float:
     """About how many numbers the loop holds, for levels of this size."""
     block = block_length(size)
+    moments = 12 + 2 * len(solve.derivative.kernel.terms)
     if history_of(solve) == "fast":
-        return size * (2 * len(solve.derivative.exponentials()[0]) + 5 * block)
-    return size * (solve.steps + 5 * block) + 14 * block * solve.steps
+        return size * (2 * len(solve.derivative.exponentials().rates) + 5 * block)
+    return size * (solve.steps + 5 * block) + moments * block * solve.steps
 
 
 def march(system: System, derivative: Derivative, *, fast: bool) -> Iterator[tuple[range, Array]]:
@@ -55,8 +64,7 @@ def march(system: System, derivative: Derivative, *, fast: bool) -> Iterator[tup
 
     Each step solves for the increment, which keeps its digits where steps are tiny.
     """
-    apply, solve = system.operator.apply, system.operator.solve
-    u, sigma, reach = system.initial, derivative.sigma, derivative.scheme.reach
+    u, step, reach = system.initial, system.step, derivative.scheme.reach
     history: History = (
         FastHistory(derivative, u.size, reach)
         if fast and reach is not None
@@ -64,19 +72,21 @@ def march(system: System, derivative: Derivative, *, fast: bool) -> Iterator[tup
     )
     yield range(1), u[None]
     for steps in derivative.blocks(block_length(u.size)):
+        at = derivative.instants(steps)
         past, weights = history.recall(steps)
-        points = derivative.mesh.points(np.arange(steps.start, steps.stop), sigma)
         # Row k holds step k's right-hand side until that step turns it into its increment.
-        increments = (system.source(points) - past) / sigma
-        weights = weights / sigma
-        levels = past
-        shifts = weights.diagonal().tolist()
+        increments, levels = system.source(at) - past, past
+        each = zip(at.points.tolist(), at.sigma.tolist(), weights.diagonal().tolist(), strict=True)
         # In this form, one product takes a step's right-hand side less the block's history.
         weights = np.eye(len(steps)) - np.tril(weights, -1)
-        for k, shift in enumerate(shifts):
+        for k, (s, sigma, shift) in enumerate(each):
             rhs = weights[k, : k + 1].dot(increments[: k + 1])
-            rhs -= apply(u) if sigma == 1 else apply(u) / sigma
-            increments[k] = increment = solve(shift, rhs)
+            try:
+                increments[k] = increment = step(u, s, sigma, shift, rhs)
+            except StepError as error:
+                place = f"at step {steps[k]} (t = {derivative.mesh.clock.time(np.array(s)):.6g})"
+                where = f" {place}" if derivative.kernel.terms else ""
+                raise SolveError(f"{error.cause}{where}; {error.advice}") from None
             levels[k] = u = u + increment
         history.record(steps, increments)
         yield steps, levels

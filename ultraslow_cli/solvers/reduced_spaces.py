@@ -10,9 +10,9 @@ import numpy as np
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
-from ultraslow_cli.problems.fields import Field, side_by_side, source_terms
+from ultraslow_cli.problems.fields import side_by_side, source_terms
 from ultraslow_cli.solvers.engine import Batch
-from ultraslow_cli.solvers.krylov import DENSE_SIZE, Diagonal, KrylovSpace, Modes
+from ultraslow_cli.solvers.krylov import DENSE_SIZE, KrylovSpace, Modes, diagonal_stepper
 from ultraslow_cli.solvers.levels import Peaks, SolutionSize
 from ultraslow_cli.solvers.march import System, history_of, march
 from ultraslow_cli.solvers.space import SpaceDiscretization, space_key
@@ -45,10 +45,11 @@ class ReductionError:
 def march_modes(solve: Solve, parts: list[Modes]) -> Iterator[tuple[range, list[Array]]]:
     """One time loop, that of `solve`, for several sets of modes; the states of each, in blocks."""
     times, _ = source_terms(solve.problem) or ((), ())
+    sources = np.hstack([part.sources for part in parts])
     system = System(
-        Diagonal(np.concatenate([part.eigenvalues for part in parts])),
+        diagonal_stepper(np.concatenate([part.eigenvalues for part in parts])),
         np.concatenate([part.initial for part in parts]),
-        Field(lambda s: side_by_side(times, s), np.hstack([part.sources for part in parts])),
+        lambda at: side_by_side(times, at.points) @ sources,
     )
     ranges = list(pairwise(accumulate((len(part.initial) for part in parts), initial=0)))
     for numbers, states in march(system, solve.derivative, fast=history_of(solve) == "fast"):

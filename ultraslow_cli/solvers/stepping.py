@@ -4,6 +4,7 @@ from time import perf_counter
 
 import numpy as np
 
+from ultraslow_cli.arrays import Array
 from ultraslow_cli.solvers.engine import Batch, Engine, guarded
 from ultraslow_cli.solvers.levels import Levels, SolutionSize, Stream, Summary
 from ultraslow_cli.solvers.march import System, history_of, loop_doubles, march
@@ -23,7 +24,11 @@ class SteppingEngine(Engine):
         """The solve's levels from the number `first` on."""
         start, space = perf_counter(), batch.spaces[solve]
         source = space.source(solve.problem)
-        system = System(space.operator, space.sampler.initial(solve.problem), source)
+
+        def step(u: Array, s: float, sigma: float, shift: float, rhs: Array) -> Array:
+            return space.operator.solve(shift / sigma, (rhs - space.operator.apply(u)) / sigma)
+
+        system = System(step, space.sampler.initial(solve.problem), lambda at: source(at.points))
         history, size = history_of(solve), SolutionSize(solve)
         setup_seconds, seconds, start = perf_counter() - start, 0.0, perf_counter()
         for numbers, states in march(system, solve.derivative, fast=history == "fast"):

@@ -12,7 +12,8 @@ from ultraslow_cli.spatial.grid import Grid
 from ultraslow_cli.spatial.stencil import Stencil
 from ultraslow_cli.studies.axes import Case
 from ultraslow_cli.studies.methods import Plugin
-from ultraslow_cli.temporal.history import Derivative
+from ultraslow_cli.temporal.derivative import Derivative
+from ultraslow_cli.temporal.kernel import Kernel
 from ultraslow_cli.temporal.mesh import Mesh
 from ultraslow_cli.temporal.scheme import TimeScheme
 
@@ -45,7 +46,7 @@ class Solve:
 
     @cached_property
     def derivative(self) -> Derivative:
-        return Derivative(self.scheme, self.alpha, self.mesh)
+        return Derivative(self.scheme, Kernel.of_order(self.alpha), self.mesh)
 
     def with_steps(self, steps: int) -> "Solve":
         return replace(self, mesh=replace(self.mesh, steps=steps))

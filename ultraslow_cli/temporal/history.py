@@ -1,77 +1,15 @@
 """History sums Σ_i c_{n,i} (U^i - U^{i-1}), a block of steps at a time."""
 
-import math
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
 
 from ultraslow_cli.arrays import Array
-from ultraslow_cli.errors import SolveError
-from ultraslow_cli.temporal.cells import kernel_cells
-from ultraslow_cli.temporal.exponentials import decay, exponential_cells, exponential_sum
-from ultraslow_cli.temporal.mesh import Mesh
-from ultraslow_cli.temporal.scheme import TimeScheme
+from ultraslow_cli.temporal.derivative import Derivative
+from ultraslow_cli.temporal.exponentials import decay, exponential_cells
 
 _SHORT = 256
-
-
-@dataclass(frozen=True)
-class Derivative:
-    """A scheme on a mesh: the discrete derivative of order α."""
-
-    scheme: TimeScheme
-    alpha: float
-    mesh: Mesh
-
-    @property
-    def sigma(self) -> float:
-        return self.scheme.sigma(self.alpha)
-
-    @property
-    def stiffness(self) -> float:
-        """Roughly the largest shift that a step adds to the operator."""
-        return float(self.mesh.narrowest() ** -self.alpha * 2 / max(2 * self.sigma - 1, 1e-3))
-
-    def overshoot(self) -> float:
-        """The factor by which the scheme overshoots the solution of D^α u = 1 at the start.
-
-        It is given as 0 up to a thousand; more means that the first steps grow too fast for it.
-        """
-        steps = self.blocks(16)[0]
-        true = self.mesh.nodes(np.array(steps)) ** self.alpha / math.gamma(1 + self.alpha)
-        weights, increments = self.weights(steps), np.zeros(len(steps))
-        with np.errstate(all="ignore"):
-            for k, row in enumerate(weights):
-                increments[k] = (1 - row @ increments) / row[k]
-            factor = float(np.nanmax(np.abs(np.cumsum(increments) / true)))
-        return factor if factor > 1000 else 0.0
-
-    def exponentials(self) -> tuple[Array, Array]:
-        """The rates and weights that stand for the kernel on all cells but the current one."""
-        nearest = self.sigma * self.mesh.narrowest(first=2)
-        return exponential_sum(self.alpha, nearest, self.mesh.clock.span)
-
-    def blocks(self, length: int) -> list[range]:
-        stop = self.mesh.steps + 1
-        return [range(n, min(n + length, stop)) for n in range(1, stop, length)]
-
-    def weights(self, steps: range, first: int = 1) -> Array:
-        """c_{n,i} for the given steps n and the cells i from `first` to the last step."""
-        reach = self.scheme.reach
-        start = 1 if reach is None else max(1, first - reach)
-        cells = kernel_cells(self.alpha, self.mesh, self.sigma, steps, start)
-        weights = np.asarray(self.scheme.weights(cells), dtype=float)
-        shape = (len(steps), steps.stop - start)
-        if weights.shape != shape:
-            raise SolveError(
-                f"{self.scheme.name} gave weights of shape {weights.shape}, not {shape}"
-            )
-        weights = np.tril(weights[:, first - start :], steps.start - first)
-        if not np.isfinite(weights).all():
-            raise SolveError(f"{self.scheme.name} gave weights that are not finite")
-        return weights
 
 
 # Short loops recur, for each β and grid, and their weights are half of their cost.
@@ -113,15 +51,18 @@ class FastHistory:
     def __init__(self, derivative: Derivative, size: int, reach: int) -> None:
         self._derivative = derivative
         self._reach = reach
-        self._rates, self._weights = derivative.exponentials()
+        self._exponentials = derivative.exponentials()
+        self._rates = self._exponentials.rates
         self._sums = np.zeros((len(self._rates), size))
         self._recent = np.empty((0, size))
 
     def recall(self, steps: range) -> tuple[Array, Array]:
         derivative, kept = self._derivative, len(self._recent)
         weights = derivative.weights(steps, steps.start - kept)
-        n = np.arange(steps.start, steps.stop)
-        ahead = derivative.mesh.widths(n, derivative.sigma)
+        n, sigma, points = derivative.instants(steps)
+        if steps.start == 1 or derivative.kernel.varies:
+            self._weights = self._exponentials.weights(derivative.kernel.at(points))
+        ahead = derivative.mesh.widths(n, sigma)
         ahead[1:] += np.cumsum(derivative.mesh.widths(n[:-1]))
         past = (self._weights * decay(np.outer(ahead, self._rates))) @ self._sums
         if kept:
@@ -134,7 +75,7 @@ class FastHistory:
         first = steps.stop - len(pending)
         folded = max(0, len(pending) - self._reach)
         index = np.arange(max(1, first - self._reach), steps.stop)
-        cells = exponential_cells(derivative.alpha, derivative.mesh, self._rates, index)
+        cells = exponential_cells(derivative.kernel, derivative.mesh, self._rates, index)
         shares = derivative.scheme.weights(cells)[:, first - index[0] :][:, :folded]
         elapsed = cells.widths[-len(steps) :].sum()
         # expm1: a factor rounded next to 1 would drift over a million steps.

@@ -6,9 +6,9 @@ from ultraslow_cli.temporal.scheme import TimeScheme
 
 
 class L1(TimeScheme):
-    """Linear interpolation on every cell: order 2 - α, for 0 < α < 1.
+    """Linear interpolation on every cell: order 2 - α, for 0 < α ≤ 1.
 
-    The weight of a cell is the mean of the kernel over it.
+    The weight of a cell is the mean of the kernel over it. At α = 1 it is backward Euler.
     """
 
     name = "l1"

@@ -11,7 +11,7 @@ class L12(TimeScheme):
     """Quadratics through the node before: order 3 - α, proved stable for α < 0.3738.
 
     On cell i ≥ 2 the derivative is d_i + 2 (r - m_i) (d_i - d_{i-1}) / (Δ_{i-1} + Δ_i), with
-    slopes d; on the first it is d_1. Cai, Li and Wang, section 2.2.
+    slopes d; on the first it is d_1. Cai, Li and Wang, section 2.2. At α = 1 it is BDF2.
     """
 
     name = "l1-2"

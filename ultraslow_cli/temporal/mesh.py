@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -61,7 +62,7 @@ class Mesh:
         t = clock.start + k * self.tau if self.grading is None else clock.time(self.nodes(k))
         return np.where(k == self.steps, clock.end, t)
 
-    def widths(self, k: Array, share: float = 1.0) -> Array:
+    def widths(self, k: Array, share: Array | float = 1.0) -> Array:
         """s_k - s_{k-1}, or the clock that passes in the first `share` of step k.
 
         The share is one of τ on the uniform mesh, as in the paper, and of the clock otherwise.
@@ -71,13 +72,21 @@ class Mesh:
         with np.errstate(divide="ignore"):
             return np.asarray(-share * self.nodes(k) * np.expm1(self.grading * np.log1p(-1 / k)))
 
-    def points(self, k: Array, share: float) -> Array:
+    def points(self, k: Array, share: Array | float) -> Array:
         """The clock at which step k imposes the equation."""
         return np.asarray(self.nodes(k - 1) + self.widths(k, share))
 
     def narrowest(self, first: int = 1) -> float:
         """The least width from step `first` on; widths are monotone on every mesh."""
         return float(self.widths(np.array([min(first, self.steps), self.steps])).min())
+
+
+class Instants(NamedTuple):
+    """Some steps, and where each imposes the equation: the share σ of the way through it."""
+
+    steps: Array
+    sigma: Array
+    points: Array
 
 
 def steepest_grading(steps: int, span: float) -> float:

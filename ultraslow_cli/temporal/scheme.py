@@ -4,8 +4,14 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from ultraslow_cli.arrays import Array
+from ultraslow_cli.errors import SolveError
 from ultraslow_cli.temporal.cells import Cells
+
+MOST_SWEEPS = 40
+"""Of a fixed-point iteration for σ, which gains a digit or more in each."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,19 @@ class TimeScheme(ABC):
     def sigma(self, alpha: float) -> float:
         """σ, with 0 < σ ≤ 1."""
         return 1.0
+
+    def sigma_for_terms(self, orders: Array, weights: Array, widths: Array) -> Array:
+        """σ of steps of these widths, for the terms Σ weight · D^order.
+
+        Orders and weights have a row for each term, and a column for each step or one for all.
+        """
+        sigmas = np.vectorize(self.sigma, otypes=[float])(orders)
+        if np.ptp(sigmas, axis=0).any():
+            raise SolveError(
+                "its σ depends on α, so it is not known for several orders; "
+                "give the plug-in a `sigma_for_terms`"
+            )
+        return np.asarray(sigmas[0])
 
     @abstractmethod
     def weights(self, cells: Cells) -> Array:
