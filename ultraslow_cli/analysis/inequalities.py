@@ -15,6 +15,8 @@ from ultraslow_cli.problems.fields import Sampler
 from ultraslow_cli.solvers.krylov import DENSE_SIZE
 from ultraslow_cli.solvers.solution import solution
 from ultraslow_cli.spatial.grid import Grid
+from ultraslow_cli.spatial.linear_solver import LinearSolver
+from ultraslow_cli.spatial.preconditioners import Sine
 from ultraslow_cli.spatial.stencil import Stencil
 from ultraslow_cli.spatial.toeplitz import Toeplitz
 from ultraslow_cli.spatial.wsgd import ShiftedGrunwald
@@ -106,9 +108,10 @@ def spectrum(stencil: Stencil, beta: float, grid: Grid) -> tuple[float, float]:
     """The smallest eigenvalue at unit diffusivity, and the largest or a bound above it."""
     operator = Toeplitz(stencil, beta, grid)
     if grid.size <= DENSE_SIZE:
-        values = np.linalg.eigvalsh(operator.dense())
+        values = np.linalg.eigvalsh(operator.dense(grid.size))
         return float(values[0]), float(values[-1])
-    inverse = LinearOperator((grid.size,) * 2, lambda v: operator.solve(0, v.ravel()), dtype=float)
+    solver = LinearSolver(grid, operator, Sine(operator.sine_spectrum), 0, math.inf)
+    inverse = LinearOperator((grid.size,) * 2, lambda v: solver.solve(0, v.ravel()), dtype=float)
     (largest,) = eigsh(
         inverse, 1, v0=np.ones(grid.size), ncv=8, tol=1e-8, return_eigenvectors=False
     )

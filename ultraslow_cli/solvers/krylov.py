@@ -8,7 +8,7 @@ import numpy as np
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.solvers.march import Stepper
-from ultraslow_cli.spatial.toeplitz import TOLERANCE, Toeplitz
+from ultraslow_cli.spatial.linear_solver import TOLERANCE, LinearSolver
 
 DENSE_SIZE = 256
 """Up to this many unknowns the operator is diagonalised outright."""
@@ -54,15 +54,18 @@ class KrylovSpace:
     modes to round-off, where an L²-orthonormal basis loses eps·h^-β of them.
     """
 
-    def __init__(self, operator: Toeplitz, initial: Array, profiles: Array, reach: float) -> None:
+    def __init__(
+        self, operator: LinearSolver, initial: Array, profiles: Array, reach: float
+    ) -> None:
         """`reach` is the largest shift that time steps will bring; poles spread up to it."""
         self._operator, self._profiles = operator, profiles
-        spectrum = operator.sine_spectrum
-        self._lowest = float(spectrum.min())
-        self._spread = max(4.0, min(reach, float(spectrum.max())) / self._lowest)
-        limit = capacity(operator.size)
+        self._lowest = operator.lowest
+        self._spread = max(4.0, min(reach, operator.highest) / self._lowest)
+        limit = capacity(operator.grid.size)
         self._chains = _independent([initial, *profiles])
-        self._basis = np.empty((min(limit, 1 + USUAL_POLES * len(self._chains)), operator.size))
+        self._basis = np.empty(
+            (min(limit, 1 + USUAL_POLES * len(self._chains)), operator.grid.size)
+        )
         self._gram = np.empty((limit, limit))
         self._sources = np.empty((len(profiles), limit))
         self._initial = np.zeros(limit)

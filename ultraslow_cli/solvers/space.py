@@ -8,6 +8,8 @@ from ultraslow_cli.problems.fields import Field, Sampler
 from ultraslow_cli.problems.problem import Problem
 from ultraslow_cli.solvers.krylov import DENSE_SIZE
 from ultraslow_cli.spatial.grid import Grid
+from ultraslow_cli.spatial.linear_solver import LinearSolver
+from ultraslow_cli.spatial.preconditioners import Sine
 from ultraslow_cli.spatial.stencil import Stencil
 from ultraslow_cli.spatial.toeplitz import Toeplitz
 from ultraslow_cli.studies.study import Solve
@@ -25,8 +27,13 @@ class SpaceDiscretization:
         return replace(source, accuracy=0.0) if problem.discrete_source else source
 
     @cached_property
-    def operator(self) -> Toeplitz:
-        return Toeplitz(*self._arguments)
+    def operator(self) -> LinearSolver:
+        stencil, beta, grid, diffusivity = self._arguments
+        matrix = Toeplitz(stencil, beta, grid)
+        spectrum = diffusivity * matrix.sine_spectrum
+        return LinearSolver(
+            grid, diffusivity * matrix, Sine(spectrum), spectrum.min(), spectrum.max()
+        )
 
 
 # Tasks that share a time loop meet the same small grids again and again.

@@ -30,7 +30,8 @@ def fits(domain: Box, cells: int) -> bool:
 class Grid:
     """`cells` cells along the first axis and the same step along the others.
 
-    The unknowns are the interior nodes, stored flat in C order.
+    The unknowns are the interior nodes, stored flat in C order. A grid with no axes is that of
+    an ODE: one unknown, and a step of 1.
     """
 
     domain: Box
@@ -38,7 +39,7 @@ class Grid:
 
     @property
     def step(self) -> float:
-        return (self.domain[0][1] - self.domain[0][0]) / self.cells
+        return (self.domain[0][1] - self.domain[0][0]) / self.cells if self.domain else 1.0
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
@@ -50,6 +51,8 @@ class Grid:
 
     def thinned(self, size: int) -> "Grid":
         """This grid, or a coarser one (not nested) with about `size` unknowns if one fits."""
+        if self.size <= size:
+            return self
         wanted = max(2, round(self.cells * (size / self.size) ** (1 / len(self.shape))))
         candidates = range(wanted, min(self.cells, wanted + 1000))
         return next((Grid(self.domain, m) for m in candidates if fits(self.domain, m)), self)
@@ -61,6 +64,20 @@ class Grid:
     def interior(self) -> dict[str, Array]:
         """The unknowns' coordinates by axis name, shaped to broadcast."""
         return dict(zip(AXES, np.ix_(*(x[1:-1] for x in self.axes())), strict=False))
+
+    def edges(self, axis: int) -> dict[str, Array]:
+        """The midpoints of the edges along one axis, those to the boundary included."""
+        lines = [(x[1:] + x[:-1]) / 2 if k == axis else x[1:-1] for k, x in enumerate(self.axes())]
+        return dict(zip(AXES, np.ix_(*lines), strict=False))
+
+    def faces(self) -> dict[str, Array]:
+        """The boundary nodes that neighbour an unknown, as a list: face by face, low ends first."""
+        axes, found = self.axes(), []
+        for axis in range(len(axes)):
+            for end in (0, -1):
+                lines = [x[[end]] if k == axis else x[1:-1] for k, x in enumerate(axes)]
+                found.append([x.ravel() for x in np.meshgrid(*lines, indexing="ij")])
+        return dict(zip(AXES, map(np.concatenate, zip(*found, strict=True)), strict=False))
 
     def restrict(self, values: Array, coarse: "Grid") -> Array:
         """Grid functions (on the last axis) at the nodes of a nested, coarser grid."""

@@ -1,32 +1,24 @@
 """The discrete operator as a multilevel Toeplitz matrix that is never formed."""
 
-import math
-from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 from scipy import fft
-from threadpoolctl import threadpool_limits
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.spatial.grid import Grid
+from ultraslow_cli.spatial.operators import Operator
 from ultraslow_cli.spatial.stencil import Stencil
 
-TOLERANCE = 1e-13
-"""The error of a solve, relative to its solution."""
-_MAX_ITERATIONS = 300
-_LONGEST_SINE_MATRIX = 256
-"""Up to this length a matrix product beats the fast sine transform of many lines."""
 
+class Toeplitz(Operator):
+    """A = h^-β · (w_|i-j|), with products by FFT."""
 
-class Toeplitz:
-    """A = diffusivity · h^-β · (w_|i-j|): products by FFT, solves by preconditioned CG."""
-
-    def __init__(self, stencil: Stencil, beta: float, grid: Grid, diffusivity: float = 1.0) -> None:
+    def __init__(self, stencil: Stencil, beta: float, grid: Grid) -> None:
         self.shape = grid.shape
         self.size = grid.size
-        self._scale = diffusivity * grid.step**-beta
+        self._scale = grid.step**-beta
         # A sits in a circulant of twice this size along each axis.
         self._halves = tuple(fft.next_fast_len(n + 1, real=True) for n in self.shape)
         needed = tuple(k + 1 for k in self._halves)
@@ -47,54 +39,13 @@ class Toeplitz:
             spectrum = spectrum[(slice(None),) * axis + (slice(n),)]
         return np.ravel(fft.irfft(spectrum, last, overwrite_x=True)[..., : self.shape[-1]])
 
-    def solve(self, shift: float, rhs: Array, tolerance: float = TOLERANCE) -> Array:
-        """(A + shift)^-1 rhs. The preconditioned residual, close to the error, ends the loop."""
-        x = np.zeros(self.size)
-        scale = float(np.abs(rhs).max())
-        if scale == 0:
-            return x
-        if not math.isfinite(scale):
-            raise SolveError("the solution overflowed")
-        residual = rhs / scale
-        direction = self.precondition(shift, residual)
-        energy = residual @ direction
-        for _ in range(_MAX_ITERATIONS):
-            image = self.apply(direction)
-            image += shift * direction
-            curvature = direction @ image
-            if not curvature > 0:
-                raise SolveError("the matrix of a step is not positive definite")
-            x += energy / curvature * direction
-            residual -= energy / curvature * image
-            error = self.precondition(shift, residual)
-            if error @ error <= tolerance**2 * (x @ x):
-                return scale * x
-            previous, energy = energy, residual @ error
-            direction = error + energy / previous * direction
-        raise SolveError(f"conjugate gradients did not converge in {_MAX_ITERATIONS} iterations")
-
-    def solve_each(self, shift: float, sides: list[Array], tolerances: list[float]) -> list[Array]:
-        """Several solves. A 1D transform cannot use the FFT's threads, so there the solves do."""
-        solve, threads = partial(self.solve, shift), fft.get_workers()
-        if threads == 1 or len(self.shape) > 1:
-            return list(map(solve, sides, tolerances))
-        with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
-            return list(pool.map(solve, sides, tolerances))
-
-    def precondition(self, shift: float, rhs: Array) -> Array:
-        """(τ(A) + shift)^-1 rhs, where τ(A) is close to A and diagonal in the sine basis."""
-        modes = self._sine_transform(rhs.reshape(self.shape))
-        modes /= self.sine_spectrum + shift
-        return np.ravel(self._sine_transform(modes))
-
-    def dense(self) -> Array:
-        """The matrix itself, for small grids."""
-        index = np.indices(self.shape).reshape(len(self.shape), -1)
+    def dense(self, size: int) -> Array:
+        index = np.indices(self.shape).reshape(len(self.shape), size)
         return np.asarray(self._scale * self._weights[*abs(index[:, :, None] - index[:, None, :])])
 
     @cached_property
     def sine_spectrum(self) -> Array:
-        """The eigenvalues of τ(A), which are within a small factor of those of A."""
+        """The eigenvalues of τ(A), which is close to A and diagonal in the sine basis."""
         column = np.pad(self._weights[*map(slice, self.shape)], (0, 2))
         spectrum = fft.dctn(column, type=1)[(slice(1, -1),) * len(self.shape)]
         return np.asarray(self._scale * np.maximum(abs(spectrum), 1e-16 * abs(spectrum).max()))
@@ -112,19 +63,6 @@ class Toeplitz:
         symbol = self._scale * fft.dctn(self._weights, type=1)
         mirror = [(0, k - 1) for k in self._halves[:-1]]
         return np.asarray(np.pad(symbol, [*mirror, (0, 0)], mode="reflect"))
-
-    @cached_property
-    def _sine_matrices(self) -> list[Array] | None:
-        if len(self.shape) == 1 or max(self.shape) > _LONGEST_SINE_MATRIX:
-            return None
-        return [fft.dst(np.eye(n), type=1, norm="ortho") for n in self.shape]
-
-    def _sine_transform(self, values: Array) -> Array:
-        if self._sine_matrices is None:
-            return np.asarray(fft.dstn(values, type=1, norm="ortho"))
-        for matrix in self._sine_matrices:  # each product moves the first axis to the end
-            values = values.reshape(len(matrix), -1).T @ matrix
-        return values.reshape(self.shape)
 
 
 def _symbol_without_floor(weights: Array, sums: Array) -> Array:

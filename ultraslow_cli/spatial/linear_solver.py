@@ -1,0 +1,153 @@
+"""Solves with an operator plus a shift, by preconditioned Krylov iterations."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import fft
+from threadpoolctl import threadpool_limits
+
+from ultraslow_cli.arrays import Array
+from ultraslow_cli.errors import SolveError
+from ultraslow_cli.spatial.grid import Grid
+from ultraslow_cli.spatial.operators import Operator
+from ultraslow_cli.spatial.preconditioners import Inverse, Preconditioner
+
+TOLERANCE = 1e-13
+"""The error of a solve, relative to its solution."""
+_MAX_ITERATIONS = 1200
+_RESTART = 60
+_NEAR_ROUND_OFF = 1e-10
+"""A residual that stops falling below this share of the solution is the noise of the products."""
+
+
+class IndefiniteError(SolveError):
+    def __init__(self) -> None:
+        super().__init__("the matrix of a step is not positive definite")
+
+
+@dataclass(frozen=True, eq=False)
+class LinearSolver:
+    """For A = operator + diagonal. A shift is a number or another diagonal."""
+
+    grid: Grid
+    operator: Operator
+    preconditioner: Preconditioner
+    lowest: float
+    """About the operator's least eigenvalue, and not above it."""
+    highest: float
+    """About its largest."""
+    diagonal: Array | float | None = None
+
+    def apply(self, u: Array) -> Array:
+        image = self.operator.apply(u)
+        if self.diagonal is not None:
+            image += self.diagonal * u
+        return image
+
+    def dense(self) -> Array:
+        return np.asarray(
+            self.operator.dense(self.grid.size) + np.diag(self._with(np.zeros(self.grid.size)))
+        )
+
+    def solve(
+        self, shift: Array | float, rhs: Array, tolerance: float = TOLERANCE, enough: float = 0.0
+    ) -> Array:
+        """(A + shift)^-1 rhs, to the relative `tolerance` or to an error whose norm is `enough`.
+
+        The preconditioned residual, which is close to the error, ends the loop.
+        """
+        shift = self._with(shift)
+        inverse = self.preconditioner.inverse(shift)
+        if self.preconditioner.is_exact(shift):
+            return inverse(rhs)
+        scale = float(np.abs(rhs).max())
+        if scale == 0:
+            return np.zeros_like(rhs)
+        if not math.isfinite(scale):
+            raise SolveError("the solution overflowed")
+        iterate = self._conjugate_gradients if self.operator.symmetric else self._gmres
+        return scale * iterate(shift, inverse, rhs / scale, tolerance, enough / scale)
+
+    def solve_each(self, shift: float, sides: list[Array], tolerances: list[float]) -> list[Array]:
+        """Several solves. A 1D transform cannot use the FFT's threads, so there the solves do."""
+        solve, threads = partial(self.solve, shift), fft.get_workers()
+        if threads == 1 or len(self.grid.shape) > 1:
+            return list(map(solve, sides, tolerances))
+        with threadpool_limits(1), ThreadPoolExecutor(threads) as pool:
+            return list(pool.map(solve, sides, tolerances))
+
+    def precondition(self, shift: float, rhs: Array) -> Array:
+        return self.preconditioner.inverse(self._with(shift))(rhs)
+
+    def margin(self, shift: Array | float) -> float:
+        """A bound below the eigenvalues of A + shift."""
+        shift = self._with(shift)
+        return self.lowest + float(shift.min() if isinstance(shift, np.ndarray) else shift)
+
+    def is_positive(self, shift: Array | float) -> bool:
+        """Whether A + shift has no eigenvalue left of zero.
+
+        The lowest mode has one sign, so a right-hand side of ones brings it out: CG meets a
+        direction of negative energy, or the solution turns negative.
+        """
+        if self.margin(shift) > 0:
+            return True
+        try:
+            x = self.solve(shift, np.ones(self.grid.size), 1e-6)
+        except SolveError:
+            return False
+        return bool(np.isfinite(x).all() and x.min() > -0.5 * x.max())
+
+    def _with(self, shift: Array | float) -> Array | float:
+        return shift if self.diagonal is None else shift + self.diagonal
+
+    def _conjugate_gradients(
+        self,
+        shift: Array | float,
+        inverse: Inverse,
+        residual: Array,
+        tolerance: float,
+        enough: float,
+    ) -> Array:
+        x, direction = np.zeros_like(residual), inverse(residual)
+        if direction @ direction <= enough**2:
+            return direction
+        energy = residual @ direction
+        for _ in range(_MAX_ITERATIONS):
+            image = self.operator.apply(direction)
+            image += shift * direction
+            if not (curvature := direction @ image) > 0:
+                raise IndefiniteError
+            x += energy / curvature * direction
+            residual -= energy / curvature * image
+            error = inverse(residual)
+            if error @ error <= max(tolerance**2 * (x @ x), enough**2):
+                return x + error
+            previous, energy = energy, residual @ error
+            direction = error + energy / previous * direction
+        raise SolveError(f"conjugate gradients did not converge in {_MAX_ITERATIONS} iterations")
+
+    def _gmres(
+        self, shift: Array | float, inverse: Inverse, rhs: Array, tolerance: float, enough: float
+    ) -> Array:
+        from scipy.sparse.linalg import LinearOperator, gmres
+
+        def product(v: Array) -> Array:
+            return inverse(self.operator.apply(v) + shift * v)
+
+        matrix = LinearOperator((len(rhs),) * 2, product, dtype=float)
+        x, first, before = np.zeros_like(rhs), inverse(rhs), math.inf
+        error, goal = first, max(tolerance * float(np.linalg.norm(first)), enough)
+        for _ in range(max(1, _MAX_ITERATIONS // _RESTART)):
+            size = float(np.linalg.norm(error))
+            if size <= goal or before / 2 < size < _NEAR_ROUND_OFF * np.linalg.norm(x):
+                return np.asarray(x + error)
+            step, unfinished = gmres(matrix, error, rtol=0, atol=goal, restart=_RESTART, maxiter=1)
+            x += step
+            if not unfinished:
+                return x
+            error, before = first - product(x), size
+        raise SolveError(f"GMRES did not converge in {_MAX_ITERATIONS} iterations")
