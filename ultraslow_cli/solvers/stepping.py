@@ -4,11 +4,16 @@ from time import perf_counter
 
 import numpy as np
 
-from ultraslow_cli.arrays import Array
 from ultraslow_cli.solvers.engine import Batch, Engine, guarded
 from ultraslow_cli.solvers.levels import Levels, SolutionSize, Stream, Summary
 from ultraslow_cli.solvers.march import System, history_of, loop_doubles, march
+from ultraslow_cli.solvers.newton import Newton
 from ultraslow_cli.studies.study import Solve
+
+_IN_ALL = 2e-11
+"""How far the solution may end from the one whose steps are solved exactly."""
+_VECTORS = 30
+"""Of the extrapolation and of Newton's method."""
 
 
 class SteppingEngine(Engine):
@@ -18,16 +23,13 @@ class SteppingEngine(Engine):
         return [guarded(self.levels(solve, batch), [solve]) for solve in solves]
 
     def doubles(self, solve: Solve) -> tuple[float, float]:
-        return 0, loop_doubles(solve, solve.grid.size)
+        return 0, loop_doubles(solve, solve.grid.size) + _VECTORS * solve.grid.size
 
     def levels(self, solve: Solve, batch: Batch, first: int = 0) -> Stream:
         """The solve's levels from the number `first` on."""
         start, space = perf_counter(), batch.spaces[solve]
         source = space.source(solve.problem)
-
-        def step(u: Array, s: float, sigma: float, shift: float, rhs: Array) -> Array:
-            return space.operator.solve(shift / sigma, (rhs - space.operator.apply(u)) / sigma)
-
+        step = Newton(lambda _: space.operator, None, solve.grid.size, _tolerance(solve))
         system = System(step, space.sampler.initial(solve.problem), lambda at: source(at.points))
         history, size = history_of(solve), SolutionSize(solve)
         setup_seconds, seconds, start = perf_counter() - start, 0.0, perf_counter()
@@ -50,6 +52,15 @@ class SteppingEngine(Engine):
             late=size.late,
             source_accuracy=source.accuracy,
         )
+
+
+def _tolerance(solve: Solve) -> float:
+    """The error of one step, relative to the solution. N such errors add up like N^α.
+
+    On the finest grids it must also stay far below the error of the scheme itself.
+    """
+    limits = 1e-12, _IN_ALL / solve.steps**solve.derivative.alpha, 1e-4 / solve.grid.cells**2
+    return float(max(min(limits), np.finfo(float).eps))
 
 
 STEPPING = SteppingEngine()

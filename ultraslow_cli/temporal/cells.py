@@ -17,9 +17,9 @@ class Cells:
     """Consecutive cells [s_{i-1}, s_i] (columns) as seen from several steps (rows).
 
     `moment(k)[n, i]` is ∫ K(s* - r) (r - m_i)^k dr / Δ_i^(k+1) over cell i, with midpoint m_i
-    and width Δ_i, where K(z) = z^-α / Γ(1-α), or the sum of such terms, and s* is the point at which the row's step
-    imposes the equation. A cell that lies after s* has no moments. Of a cell that contains s*
-    only moment 0 is set, taken up to s*.
+    and width Δ_i, where K(z) = z^-α / Γ(1-α), or the sum of such terms, and s* is the point at
+    which the row's step imposes the equation. A cell that lies after s* has no moments. Of a cell
+    that contains s* only moment 0 is set, taken up to s*.
     """
 
     alpha: float
