@@ -9,8 +9,8 @@ from support import study
 from ultraslow_cli import InputError
 from ultraslow_cli.formulas.differentiation import differentiate
 from ultraslow_cli.formulas.expression import evaluate
+from ultraslow_cli.formulas.operations import FUNCTIONS
 from ultraslow_cli.formulas.parser import parse
-from ultraslow_cli.formulas.tokens import FUNCTIONS
 
 
 @pytest.mark.parametrize(

@@ -79,3 +79,4 @@ OPERATIONS: dict[str, Callable[..., Array]] = {
     },
     **{name: _special(name) for name in ("gamma", "erf", "erfc", "erfcx", "hyp1f1", "polygamma")},
 }
+FUNCTIONS = sorted({*filter(str.isidentifier, OPERATIONS), "heaviside", "pow"} - {"polygamma"})

@@ -9,8 +9,8 @@ from typing import NoReturn
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.formulas import suggestions
 from ultraslow_cli.formulas.expression import ONE, ZERO, Node, call, number
-from ultraslow_cli.formulas.operations import OPERATIONS
-from ultraslow_cli.formulas.tokens import CONSTANTS, FUNCTIONS, Token, standard_name, tokens_of
+from ultraslow_cli.formulas.operations import FUNCTIONS, OPERATIONS
+from ultraslow_cli.formulas.tokens import CONSTANTS, Token, standard_name, tokens_of
 from ultraslow_cli.names import half_width
 
 MAX_LENGTH = 4000

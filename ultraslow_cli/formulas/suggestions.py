@@ -4,7 +4,8 @@ import difflib
 import re
 from collections.abc import Collection
 
-from ultraslow_cli.formulas.tokens import CONSTANTS, FUNCTIONS, Token
+from ultraslow_cli.formulas.operations import FUNCTIONS
+from ultraslow_cli.formulas.tokens import CONSTANTS, Token
 
 
 def flattened_power(text: str, tokens: list[Token]) -> tuple[tuple[int, int], str] | None:

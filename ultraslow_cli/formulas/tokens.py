@@ -5,11 +5,9 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from ultraslow_cli.formulas.operations import OPERATIONS
 from ultraslow_cli.names import half_width
 
 CONSTANTS = {"pi": math.pi, "e": math.e}
-FUNCTIONS = sorted({*filter(str.isidentifier, OPERATIONS), "heaviside", "pow"} - {"polygamma"})
 _NAMES = {
     "α": "alpha",
     "β": "beta",
