@@ -7,7 +7,7 @@ import click
 
 from ultraslow_cli.analysis import comparison
 from ultraslow_cli.commands import options, saved
-from ultraslow_cli.commands.terminal import Exit, out, spell
+from ultraslow_cli.commands.terminal import Exit, out, spell, tell
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.reports.comparison import comparison_text
 
@@ -20,12 +20,15 @@ def compare(result: str, csv: Path | None, results: Path) -> None:
     """Show computed against reference errors, cell by cell.
 
     The reference is the CSV, or the one that the config named. Exits 3 if an error differs by
-    more than 1% and is no likely misprint, or if nothing matches.
+    more than 1% and its printed precision and is no likely misprint, if a line among the study's
+    grids matches none of them, or if nothing matches.
     """
     from ultraslow_cli.config.reference import read_reference
 
     records = saved.read_all([result], results)
-    given = read_reference(csv) if csv else ()
+    given, warnings = read_reference(csv) if csv else ((), [])
+    for warning in warnings:
+        tell(warning)
     found = [
         (r, comparison.compare(r, given or r.reference)) for r in records if given or r.reference
     ]

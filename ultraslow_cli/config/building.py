@@ -73,7 +73,7 @@ def _reference(
         with faults.at("reference"):
             path = (folder or Path()) / config.reference
             if folder or os.path.exists(path):  # noqa: PTH110 (it takes any text)
-                return read_reference(path), []
+                return read_reference(path)
             return (), [
                 f"warning: the reference {path} is not here, so nothing is compared with it"
             ]

@@ -1,12 +1,15 @@
 """What a run found, as plain values. These classes are the result file's format."""
 
+import re
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from typing import Any, Literal
 
 FORMAT = 2
 FIRST_AXES = ("scheme", "alpha", "beta")
 """The axes that are fields of every series; the others are in its `axes`."""
 StepKey = Literal["h", "M", "tau", "N"]
+STEP_KEYS: tuple[StepKey, ...] = ("h", "M", "tau", "N")
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,13 @@ class Setting:
     """As the config has it, such as `2/alpha`; empty where the axis does not apply."""
     value: float | str | None
     """The name, or the number that the text comes to in this series."""
+
+    @property
+    def rounding(self) -> float:
+        """Half a unit of the text's last digit, and a little for ties. 1/8 and 0 are exact."""
+        if not (self.value and re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", self.text)):
+            return 0.0
+        return 0.5001 * 10.0 ** int(Decimal(self.text).as_tuple().exponent)
 
 
 @dataclass(frozen=True)
@@ -123,7 +133,7 @@ class SeriesRecord:
 
 @dataclass(frozen=True)
 class ReferenceValue:
-    """A line of a reference CSV. What it leaves open matches anything."""
+    """An error of a reference CSV. What it leaves open matches anything."""
 
     error: float
     order: float | None = None
@@ -135,6 +145,17 @@ class ReferenceValue:
     tau: float | None = None
     M: int | None = None
     N: int | None = None
+    printed: dict[str, Setting] = field(default_factory=dict)
+    """Every column, these and any further ones, with the digits that the file has."""
+
+    @property
+    def cells(self) -> dict[str, Setting]:
+        """Format 1 lacks `printed`, and took a number to have at least three digits."""
+        return self.printed or {
+            name: Setting(f"{x:#.3g}" if type(x) is float and float(f"{x:.3g}") == x else str(x), x)
+            for name, x in vars(self).items()
+            if x is not None and name != "printed"
+        }
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,14 @@
 """A comparison with reference values, as a summary and cell by cell."""
 
+from collections import Counter
 from collections.abc import Iterator
 
-from ultraslow_cli.analysis.comparison import Cell, Comparison
-from ultraslow_cli.records.record import Record
-from ultraslow_cli.reports.model import case, error_text, order_text
+from ultraslow_cli.analysis.comparison import AGREEMENT, Cell, Comparison
+from ultraslow_cli.records.record import Record, ReferenceValue
+from ultraslow_cli.reports.model import case, error_text, one_line, order_text, symbol, value_text
 from ultraslow_cli.reports.text import Spell, columns
 
-_SERIES_SHOWN = 3
+_LINES_SHOWN = 3
 _VERDICTS = {"agrees": "agrees", "misprint": "likely exponent misprint", "differs": "DIFFERS"}
 
 
@@ -16,60 +17,77 @@ def agreement(record: Record, comparison: Comparison) -> str:
 
 
 def _agreement(record: Record, comparison: Comparison) -> Iterator[str]:
-    cells, misprints = comparison.cells, comparison.having("misprint")
-    if not cells:
-        yield "no reference value matches the study's scheme, α, β and grids"
-        return
+    if comparison.cells:
+        yield _summary(comparison)
+    else:
+        yield "no reference value matches the study's cases and grids"
+        yield from _not_computed(comparison)
+    for cell in comparison.having("misprint"):
+        printed, ours = error_text(cell.reference.error), error_text(cell.row.outcome.error)
+        counts = [f"{key} = {getattr(cell.row, key)}" for key in _counts(record)]
+        place = ", ".join(filter(None, [case(record, cell.series), *counts]))
+        yield f"{place}: {printed} printed, {ours} computed"
+    for value in comparison.strays[:_LINES_SHOWN]:
+        yield f"NO MATCH among the study's grids: {_given(value)}"
+
+
+def _summary(comparison: Comparison) -> str:
+    cells, agreeing = comparison.cells, comparison.having("agrees")
     summary = (
-        f"{len(comparison.having('agrees'))} of {len(cells)} errors agree with the reference "
-        "within 1%"
+        f"{len(agreeing)} of {len(cells)} errors agree with the reference within {AGREEMENT:.0%}"
     )
+    if any(cell.ratio and abs(cell.ratio - 1) > AGREEMENT for cell in agreeing):
+        summary += " or its printed precision"
     counts = {
         "differing": len(comparison.having("differs")),
-        "likely exponent misprints": len(misprints),
+        "likely exponent misprints": len(comparison.having("misprint")),
         "printed orders that differ": sum(cell.order_agrees is False for cell in cells),
+        "reference values that match no grid": len(comparison.strays),
         "reference values not computed": len(comparison.unmatched),
     }
-    yield "; ".join([summary, *(f"{what}: {count}" for what, count in counts.items() if count)])
-    for cell in misprints:
-        printed, ours = error_text(cell.reference.error), error_text(cell.row.outcome.error)
-        yield (
-            f"{case(record, cell.series)}, M = {cell.row.M}, N = {cell.row.N}: {printed} printed, "
-            f"{ours} computed"
-        )
+    return "; ".join([summary, *(f"{what}: {count}" for what, count in counts.items() if count)])
+
+
+def _not_computed(comparison: Comparison) -> list[str]:
+    reasons = Counter(one_line(why) or _given(value) for value, why in comparison.unmatched)
+    return [f"not computed: {why}" for why, _ in reasons.most_common(_LINES_SHOWN)]
+
+
+def _given(value: ReferenceValue) -> str:
+    return one_line(", ".join(f"{name} = {cell.text}" for name, cell in value.cells.items()))
+
+
+def _counts(record: Record) -> list[str]:
+    """What names a row: its counts, or the steps of errors that came without them."""
+    row = record.series[0].rows[0]
+    return [key for key in ("M", "N") if getattr(row, key)] or list(record.layout.steps)
 
 
 def comparison_text(record: Record, comparison: Comparison, spell: Spell) -> str:
-    heads = [
-        "Scheme",
-        "α",
-        "β",
-        "M",
-        "N",
-        "Computed",
-        "Reference",
-        "Ratio",
-        "Order",
-        "Ref. order",
-        "Verdict",
+    axes = [axis for axis in record.axes if any(s.on(axis).text for s in record.series)]
+    counts = _counts(record)
+    heads = [*map(symbol, axes + counts), "Computed", "Reference", "Ratio", "Order", "Ref. order"]
+    rows = [
+        [
+            *(value_text(cell.series, axis) or "-" for axis in axes),
+            *(f"{getattr(cell.row, key):.10g}" for key in counts),
+            *_compared(cell),
+        ]
+        for cell in comparison.cells
     ]
-    table = columns(heads, list(map(_compared, comparison.cells)), spell)
     lines = [f"{record.name}: {agreement(record, comparison)}"]
-    for value in comparison.unmatched[:_SERIES_SHOWN]:
-        given = ", ".join(f"{name} = {x}" for name, x in vars(value).items() if x is not None)
-        lines.append(f"    not computed: {given}")
-    return table + "\n" + "\n".join(lines) + "\n"
+    if not rows:
+        return lines[0] + "\n"
+    lines += [f"    {line}" for line in _not_computed(comparison)]
+    return columns([*heads, "Verdict"], rows, spell) + "\n" + "\n".join(lines) + "\n"
 
 
 def _compared(cell: Cell) -> list[str]:
-    series, row = cell.series, cell.row
     return [
-        series.label,
-        *("-" if x is None else f"{x:.10g}" for x in (series.alpha, series.beta, row.M, row.N)),
-        error_text(row.outcome.error),
+        error_text(cell.row.outcome.error),
         error_text(cell.reference.error),
         "-" if cell.ratio is None else f"{cell.ratio:#.4g}",
-        order_text(row.order),
+        order_text(cell.row.order),
         order_text(cell.reference.order),
         _VERDICTS[cell.verdict] + ("; the order differs" if cell.order_agrees is False else ""),
     ]
