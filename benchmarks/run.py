@@ -23,7 +23,7 @@ import ultraslow_cli as us
 from ultraslow_cli.execution.local import Local
 from ultraslow_cli.execution.machine import cores
 from ultraslow_cli.solvers import plan, rows
-from ultraslow_cli.solvers.space import SpaceDiscretization
+from ultraslow_cli.solvers.space import SpaceDiscretization, SpaceKey
 
 HERE = Path(__file__).parent
 COMMAND = [sys.executable, "-m", "ultraslow_cli"]
@@ -101,7 +101,7 @@ def paper() -> None:
 def pycaputo() -> None:
     config = BASE | {"scheme": "l1", "grids": {"M": 512, "N": 2000}}
     solve = us.load(config).series[0].finest
-    space = SpaceDiscretization(solve.stencil, solve.beta, 1.0, solve.grid)
+    space = SpaceDiscretization(SpaceKey.of(solve))
     matrix, source = space.operator.dense(), space.sampler.source(solve.problem)
     s, found = solve.mesh.nodes(np.arange(2001)), []
     times = [timed(lambda: found.append(us.solve(us.load(config)).u[0, 1:-1])) for _ in range(5)]

@@ -156,7 +156,9 @@ def a_priori(solve: Solve) -> Iterator[Instance]:
     if derivative.sigma < 1:
         explicit = isinstance(solve.stencil, ShiftedGrunwald) and beta < 2
         lowest = _lowest_bound(beta, grid) if explicit else spectrum(solve.stencil, beta, grid)[0]
-        constant = math.gamma(1 - solve.alpha) / (solve.problem.diffusivity * lowest)
+        constant = math.gamma(1 - solve.alpha) / (
+            solve.problem.transport.diffusivity.value * lowest
+        )
         bound = np.sqrt(
             norms[0] ** 2 + constant * np.maximum.accumulate(_elapsed(derivative, n) * f**2)
         )

@@ -9,7 +9,7 @@ from ultraslow_cli.errors import SolveError
 from ultraslow_cli.formulas.expression import ZERO, sample
 from ultraslow_cli.problems.caputo import at_start
 from ultraslow_cli.records.record import Measure, SeriesRecord
-from ultraslow_cli.solvers.space import SpaceDiscretization
+from ultraslow_cli.solvers.space import SpaceDiscretization, SpaceKey
 from ultraslow_cli.spatial.grid import AXES
 from ultraslow_cli.studies.study import Solve
 
@@ -53,7 +53,7 @@ def _of_exact(solve: Solve) -> float:
 def _of_residual(solve: Solve, measure: Measure, error: float) -> Layer | None:
     """If f - A u_0 starts like s^ν, then u - u_0 starts like s^(ν + α)."""
     grid, alpha, mesh = solve.grid, solve.alpha, solve.mesh
-    space = SpaceDiscretization(solve.stencil, solve.beta, solve.problem.diffusivity, grid)
+    space = SpaceDiscretization(SpaceKey.of(solve))
     initial = space.sampler.initial(solve.problem)
     source = space.sampler.source(solve.problem)(np.array([1e-30, 1e-29]) * mesh.clock.span)
     residuals = source - space.operator.apply(initial)

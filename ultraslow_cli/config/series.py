@@ -66,8 +66,10 @@ class SeriesMaker:
                 return None
         self._check_nesting(statement, sizes)
         problem = statement.problem(constants | {"t0": clock.start})
-        if not 0 < problem.diffusivity < math.inf:
-            value = f"{problem.diffusivity:g}{where(constants, statement.diffusivity)}"
+        if not 0 < problem.transport.diffusivity.value < math.inf:
+            value = (
+                f"{problem.transport.diffusivity.value:g}{where(constants, statement.diffusivity)}"
+            )
             faults.add_once("problem.diffusivity", f"{value} is out of range; it must be positive")
             return None
         scheme, stencil = self._schemes[case["scheme"]], self._stencils[case["space"]]
@@ -90,7 +92,7 @@ class SeriesMaker:
                 Mesh(clock, n, grading),
                 case["engine"],
                 case["history"],
-                remark,
+                remark=remark,
             )
             for m, n in sizes
         ]

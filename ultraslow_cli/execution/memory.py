@@ -8,7 +8,7 @@ from ultraslow_cli.problems.fields import source_terms
 from ultraslow_cli.solvers.engines import engine_of
 from ultraslow_cli.solvers.march import history_of
 from ultraslow_cli.solvers.plan import Task
-from ultraslow_cli.solvers.space import space_key
+from ultraslow_cli.solvers.space import SpaceKey
 from ultraslow_cli.spatial.grid import Grid
 from ultraslow_cli.studies.study import Solve
 
@@ -19,7 +19,7 @@ def estimate(task: Task) -> float:
 
 
 def _stage(solves: list[Solve], lockstep: bool) -> float:
-    spaces = {space_key(solve): solve for solve in solves}.values()
+    spaces = {SpaceKey.of(solve): solve for solve in solves}.values()
     finals = (
         2 * sum(solve.grid.size for solve in solves if solve.grid == solves[-1].grid) / len(spaces)
     )
@@ -34,10 +34,13 @@ def _space(solve: Solve) -> float:
     transforms = 40 if dimension == 1 else 8 + 2 * 2**dimension  # in 1D, solves run side by side
     terms = source_terms(problem)
     profiles = len(terms[1]) + 1 if terms else 1
+    transforms += 60 * (not problem.transport.symmetric)  # the vectors of GMRES
     if problem.source_cells:
         fine = Grid(problem.domain, problem.source_cells).size
     else:
-        fine = 4**dimension * size if problem.derives_source and not terms else 0
+        fine = (
+            4**dimension * size if problem.derives_source and not terms and problem.beta < 2 else 0
+        )
     return float(size * profiles + (size + fine) * transforms + engine_of(solve).doubles(solve)[0])
 
 

@@ -1,7 +1,7 @@
 """The Caputo derivative of a formula in the clock s."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple
@@ -16,6 +16,7 @@ from ultraslow_cli.problems.closed_forms import closed_form
 from ultraslow_cli.problems.kinks import smooth_pieces
 from ultraslow_cli.problems.points import sample_derivative
 from ultraslow_cli.problems.quadrature import Rule, at_many, converged_rule, limit, on_kink
+from ultraslow_cli.temporal.kernel import Kernel
 
 _FLAT = 1e-17
 """Below this share of s the kernel is constant to round-off."""
@@ -32,6 +33,17 @@ class InTime(NamedTuple):
     values: Callable[[Array], Array]
     """For sorted clock values: a row for each, and a column for each point in space."""
     accuracy: float = 0.0
+
+
+def of_terms(node: Node, kernel: Kernel, span: float, space: Mapping[str, Array]) -> InTime:
+    """Σ q D^α of the node."""
+    parts = [derivative(node, term.order, span, space) for term in kernel.terms]
+
+    def values(s: Array) -> Array:
+        pairs = zip(kernel.at(s).weights, parts, strict=True)
+        return np.asarray(sum(weight[:, None] * part.values(s) for weight, part in pairs))
+
+    return InTime(values, max((part.accuracy for part in parts), default=0.0))
 
 
 def derivative(node: Node, order: Node, span: float, space: Values) -> InTime:

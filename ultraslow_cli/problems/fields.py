@@ -1,7 +1,7 @@
 """The source, initial value and exact solution of a problem, on a grid or at any points."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -12,10 +12,19 @@ from ultraslow_cli.formulas.expression import ZERO, Node, number, sample, substi
 from ultraslow_cli.problems import caputo, fine_grids
 from ultraslow_cli.problems.laplacian import fractional_laplacian
 from ultraslow_cli.problems.points import Points, count
-from ultraslow_cli.problems.problem import Problem
-from ultraslow_cli.problems.terms import Profile, Terms, plain_terms, side_by_side, source_terms
+from ultraslow_cli.problems.problem import Problem, Transport
+from ultraslow_cli.problems.terms import (
+    Profile,
+    Terms,
+    has_operator,
+    local_part,
+    plain_terms,
+    side_by_side,
+    source_terms,
+)
 from ultraslow_cli.spatial.grid import AXES, Grid
-from ultraslow_cli.spatial.stencil import Stencil
+from ultraslow_cli.spatial.stencil import AlongAxes, Stencil
+from ultraslow_cli.temporal.kernel import STEADY
 
 __all__ = ["Field", "Sampler", "side_by_side", "source_terms"]
 
@@ -79,7 +88,7 @@ class Sampler:
             return self._separable(problem, terms)
         if problem.source is not None:
             return self.formula(problem, problem.source)
-        return self._step_by_step(problem, problem.exact or ZERO)
+        return self._step_by_step(problem)
 
     def _separable(self, problem: Problem, terms: Terms) -> Field:
         times, profiles = terms
@@ -87,22 +96,37 @@ class Sampler:
         accuracy = max([accuracy, *(t.accuracy for t in times), *(p.accuracy for p in profiles)])
         return Field(partial(side_by_side, times), stack, accuracy)
 
-    def _step_by_step(self, problem: Problem, exact: Node) -> Field:
-        """The source of a solution that no short sum approximates, such as a moving kink."""
-        span = problem.clock.span
-        in_time = caputo.derivative(exact, number(problem.alpha), span, self.points)
+    def _step_by_step(self, problem: Problem) -> Field:
+        """The source that is not separable, from those of its terms that are and the others."""
+        bare = replace(
+            problem, transport=Transport(problem.beta, riesz=problem.transport.riesz), reaction=ZERO
+        )
+        in_time = self._part(replace(bare, discrete_source=True))
+        local = self.formula(problem, local_part(problem))
+        if not has_operator(problem):
+            return Field(lambda s: in_time(s) + local(s), None, in_time.accuracy)
+        in_space = self._part(replace(bare, kernel=STEADY))
+        kappa = self.formula(problem, problem.transport.diffusivity)
+        accuracy = max(in_time.accuracy, in_space.accuracy)
+        return Field(lambda s: in_time(s) + kappa(s) * in_space(s) + local(s), None, accuracy)
 
-        def in_space(s: float) -> tuple[Array, float]:
+    def _part(self, problem: Problem) -> Field:
+        """The source of a problem that has only its terms in time, or only (-Δ)^(β/2) u."""
+        if (terms := source_terms(problem)) is not None:
+            return self._separable(problem, terms)
+        exact, span = problem.exact or ZERO, problem.clock.span  # such as a moving kink
+        if not problem.steady:
+            in_time = caputo.of_terms(exact, problem.kernel, span, self.points)
+            return Field(in_time.values, None, in_time.accuracy)
+
+        def at(s: float) -> tuple[Array, float]:
             return self._operate(problem, (substitute(exact, {"s": number(s)}),))
 
-        def values(s: Array) -> Array:
-            return np.asarray(in_time.values(s) + np.vstack([in_space(r)[0] for r in s]))
-
-        errors = [in_space(share * span)[1] for share in _CHECKED_TIMES]
-        return Field(values, None, max(in_time.accuracy, *errors))
+        accuracy = max(at(share * span)[1] for share in _CHECKED_TIMES)
+        return Field(lambda s: np.vstack([at(r)[0] for r in s]), None, accuracy)
 
     def _stack(self, problem: Problem, profiles: tuple[Profile, ...]) -> tuple[Array, float]:
-        key = profiles, problem.beta, problem.diffusivity, problem.source_cells
+        key = profiles, problem.beta, problem.transport.riesz, problem.source_cells
         if key not in self._stacks:
             plain, operated = (
                 tuple(dict.fromkeys(n for p in profiles if p.operated == kind for _, n in p.parts))
@@ -116,6 +140,7 @@ class Sampler:
                 for row, profile in zip(stack, profiles, strict=True):
                     for weight, node in profile.parts:
                         row += weight * values[node, profile.operated]
+                    row *= sample(profile.factor, self.points).ravel()
             self._require_finite(stack)
             self._stacks[key] = stack, accuracy
         return self._stacks[key]
@@ -130,12 +155,16 @@ class Sampler:
             raise SolveError("a formula of the problem is not finite on this grid")
 
     def _operate(self, problem: Problem, nodes: tuple[Node, ...]) -> tuple[Array, float]:
-        """The operator in space on formulas, a row for each, and its estimated relative error."""
+        """(-Δ)^(β/2) of formulas, a row for each, and its estimated relative error."""
+        riesz = problem.transport.riesz
         if problem.source_cells is None or self._given is not None:
-            rows, accuracy = fractional_laplacian(nodes, problem.beta, self.grid, self._given)
+            rows, accuracy = fractional_laplacian(
+                nodes, problem.beta, self.grid, self._given, riesz=riesz
+            )
         else:
             fine = Grid(self.grid.domain, problem.source_cells)
-            found = [fine_grids.on_one_grid(n, self.stencil, problem.beta, fine) for n in nodes]
+            stencil = AlongAxes(self.stencil) if riesz else self.stencil
+            found = [fine_grids.on_one_grid(n, stencil, problem.beta, fine) for n in nodes]
             rows = np.array([fine.restrict(values, self.grid) for values, _ in found])
             accuracy = max(error for _, error in found)
-        return problem.diffusivity * rows, accuracy
+        return rows, accuracy

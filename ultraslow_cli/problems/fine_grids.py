@@ -10,7 +10,7 @@ from ultraslow_cli.problems.points import Points, flat
 from ultraslow_cli.problems.quadrature import relative_gap
 from ultraslow_cli.spatial.centered import Centered
 from ultraslow_cli.spatial.grid import Grid, fits
-from ultraslow_cli.spatial.stencil import Stencil
+from ultraslow_cli.spatial.stencil import AlongAxes, Stencil
 from ultraslow_cli.spatial.toeplitz import Toeplitz
 
 _LEAST_SIZE = {1: 1000, 2: 100**2, 3: 15**3}
@@ -23,7 +23,9 @@ _MARGIN = 3
 """Errors at a kink vary by about this much with its place between the nodes."""
 
 
-def extrapolated(node: Node, beta: float, grid: Grid, points: Points | None) -> tuple[Array, float]:
+def extrapolated(
+    node: Node, beta: float, grid: Grid, points: Points | None, *, riesz: bool = False
+) -> tuple[Array, float]:
     """Richardson's value from centred differences on three grids, and its estimated error.
 
     The values are at the grid's nodes, or interpolated to the points.
@@ -32,7 +34,7 @@ def extrapolated(node: Node, beta: float, grid: Grid, points: Points | None) -> 
     while base.size < _LEAST_SIZE[len(grid.shape)]:
         base = Grid(grid.domain, 2 * base.cells)
     fine = [Grid(grid.domain, k * base.cells) for k in (1, 2, 4)]
-    full = [_discrete(node, _CENTERED, beta, g) for g in fine]
+    full = [_discrete(node, AlongAxes(_CENTERED) if riesz else _CENTERED, beta, g) for g in fine]
     a, b, c = (
         g.restrict(values, grid) if points is None else _interpolated(values, g, points)
         for g, values in zip(fine, full, strict=True)

@@ -16,12 +16,18 @@ _ROUND_OFF = 1e-15
 
 
 def fractional_laplacian(
-    nodes: tuple[Node, ...], beta: float, grid: Grid, points: Points | None = None
+    nodes: tuple[Node, ...],
+    beta: float,
+    grid: Grid,
+    points: Points | None = None,
+    *,
+    riesz: bool = False,
 ) -> tuple[Array, float]:
     """(-Δ)^(β/2) of each formula as a row, and the largest estimated relative error.
 
     The values are at the grid's nodes, or at any points of the closed box. On the boundary they
-    are limits from inside, which may be infinite.
+    are limits from inside, which may be infinite. With `riesz`, it is the sum of the 1D
+    operators along the axes.
     """
     at = grid.interior() if points is None else points
     totals, errors = np.zeros((len(nodes), count(at))), np.zeros(len(nodes))
@@ -29,7 +35,7 @@ def fractional_laplacian(
         for total, node in zip(totals, nodes, strict=True):
             total -= _classical(node, grid, at)
         return totals, _ROUND_OFF
-    for k, values, accuracy in _terms(nodes, beta, grid, points):
+    for k, values, accuracy in _terms(nodes, beta, grid, points, riesz):
         with np.errstate(invalid="ignore"):
             totals[k] += values
             errors[k] += accuracy * _size(values)
@@ -38,29 +44,29 @@ def fractional_laplacian(
 
 
 def _terms(
-    nodes: tuple[Node, ...], beta: float, grid: Grid, points: Points | None
+    nodes: tuple[Node, ...], beta: float, grid: Grid, points: Points | None, riesz: bool
 ) -> Iterator[tuple[int, Array, float]]:
     """The index of a formula, the values of one of its terms, and their relative error."""
     domain, at = grid.domain, grid.interior() if points is None else points
-    others = {}
+    others, operate = {}, Products.along_axes if riesz else Products.laplacian
     for k, node in enumerate(nodes):
-        found, rest = balls.split_off(node, domain)
+        found, rest = ((), node) if riesz else balls.split_off(node, domain)
         for ball in found:
             yield k, *ball.laplacian(beta, at)
         terms = [] if rest == ZERO else separate(rest, AXES[: len(domain)], scattered(domain, 200))
         if terms is None:
             others[k] = rest
         for term in terms or ():
-            (values,), accuracy = Products.single(domain, term).laplacian(beta, at)
+            (values,), accuracy = operate(Products.single(domain, term), beta, at)
             yield k, values, accuracy
     if others and (apart := cross.axes_apart(tuple(others.values()), domain)):
         products, gaps = apart
-        rows, accuracy = products.laplacian(beta, at)
+        rows, accuracy = operate(products, beta, at)
         for k, values in zip(others, rows, strict=True):
             yield k, values, accuracy + gaps.of_order(beta)
     else:
         for k, node in others.items():
-            yield k, *fine_grids.extrapolated(node, beta, grid, points)
+            yield k, *fine_grids.extrapolated(node, beta, grid, points, riesz=riesz)
 
 
 def _classical(node: Node, grid: Grid, points: Points) -> Array:

@@ -2,27 +2,69 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from operator import mul
+from typing import NamedTuple
 
 import numpy as np
 
 from ultraslow_cli.arrays import Array
-from ultraslow_cli.formulas.expression import ZERO, Node
+from ultraslow_cli.formulas.differentiation import differentiate
+from ultraslow_cli.formulas.expression import ONE, ZERO, Node, number, substitute, walk
 from ultraslow_cli.problems.boundary import tail_of
 from ultraslow_cli.problems.caputo import at_start
 from ultraslow_cli.problems.kinks import Kink, roughest
 from ultraslow_cli.spatial.grid import AXES, Box
+from ultraslow_cli.temporal.kernel import Kernel
 from ultraslow_cli.temporal.mesh import Clock
 
 
 @dataclass(frozen=True)
+class Transport:
+    """The terms in space: κ (-Δ)^(β/2) u + b·∇u."""
+
+    beta: float
+    diffusivity: Node = ONE
+    divergence: bool = False
+    """Whether κ stands inside, as in -div(κ∇u)."""
+    riesz: bool = False
+    """Whether the sum of the 1D operators along the axes stands for the fractional Laplacian."""
+    velocity: tuple[Node, ...] = ()
+
+    @cached_property
+    def varies(self) -> bool:
+        """Whether it depends on time."""
+        return any("s" in node.names for node in (self.diffusivity, *self.velocity))
+
+    @property
+    def symmetric(self) -> bool:
+        return not self.velocity and (self.divergence or self.diffusivity.names <= {"s"})
+
+    def first_order(self, u: Node) -> Node:
+        """All but κ (-Δ)^(β/2) u, as a formula."""
+        total = sum(map(mul, self.velocity, (differentiate(u, x) for x in AXES)), ZERO)
+        for x in AXES if self.divergence else ():
+            total += number(-1) * differentiate(self.diffusivity, x) * differentiate(u, x)
+        return total
+
+
+class LinearReaction(NamedTuple):
+    """r = slope · u + offset."""
+
+    slope: Node
+    offset: Node
+
+
+@dataclass(frozen=True)
 class Problem:
-    """D^α u + diffusivity · (-Δ)^(β/2) u = f in the domain, with u = 0 outside it."""
+    """Σ q D^α u + κ (-Δ)^(β/2) u + b·∇u = f + r(u) in the domain, with u = 0 outside it.
+
+    An ODE has a domain with no axes, and a steady problem a kernel with no terms.
+    """
 
     domain: Box
     clock: Clock
-    alpha: float
-    beta: float
-    diffusivity: float = 1.0
+    kernel: Kernel
+    transport: Transport
     exact: Node | None = None
     source: Node | None = None
     initial: Node | None = None
@@ -31,6 +73,41 @@ class Problem:
     discrete_source: bool = False
     """Whether the source is derived with the solve's own operator, so that `exact` satisfies the
     equation in space on its grid."""
+    reaction: Node = ZERO
+    """A formula in `u` too."""
+    boundary: Node = ZERO
+    """For β = 2, the Dirichlet values."""
+    constants: tuple[tuple[str, float], ...] = ()
+    """α, β and the parameters, as far as the config has them."""
+
+    @property
+    def alpha(self) -> float:
+        """The highest order in time."""
+        return self.kernel.highest
+
+    @property
+    def beta(self) -> float:
+        return self.transport.beta
+
+    @property
+    def steady(self) -> bool:
+        return not self.kernel.terms
+
+    @cached_property
+    def linear_reaction(self) -> LinearReaction | None:
+        """None if the reaction is not linear in u."""
+        for part in walk(self.reaction, lambda part: "u" in part.names):
+            using = ["u" in arg.names for arg in part.args]
+            scales = (part.op == "*" and not all(using)) or (part.op == "/" and not using[1])
+            if part.args and part.op != "+" and not scales:
+                return None
+        offset = substitute(self.reaction, {"u": ZERO})
+        return LinearReaction(differentiate(self.reaction, "u"), offset)
+
+    @property
+    def is_homogeneous(self) -> bool:
+        """Whether nothing but the initial value drives it."""
+        return not (self.source or self.exact) and self.boundary == self.reaction == ZERO
 
     @property
     def derives_source(self) -> bool:
@@ -38,12 +115,14 @@ class Problem:
 
     @property
     def initial_value(self) -> Node:
-        return at_start(self.initial or self.exact or ZERO)
+        return ZERO if self.steady else at_start(self.initial or self.exact or ZERO)
 
     @cached_property
     def tail(self) -> float:
-        """The exact solution's largest value on the boundary, as a share of its size."""
-        return tail_of(self.exact, self.domain, self.clock.span).share if self.exact else 0.0
+        """What is cut off of the exact solution at the boundary, as a share of its size."""
+        if self.exact is None or self.boundary != ZERO or not self.domain:
+            return 0.0
+        return tail_of(self.exact, self.domain, self.clock.span).share
 
     def kinks(self, node: Node) -> list[Kink]:
         """The worst kink in each variable, as seen on a few lines through the box."""

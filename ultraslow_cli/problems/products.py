@@ -58,6 +58,7 @@ class Products:
                 total, accuracy = total + mixed, max(accuracy, error)
         return total, accuracy
 
+    @np.errstate(all="ignore")
     def along_axes(self, beta: float, points: Points) -> tuple[Array, float]:
         """The sum of the 1D fractional Laplacians along the axes."""
         tables, indices, accuracy = [], [], 0.0

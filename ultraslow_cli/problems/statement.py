@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from ultraslow_cli.formulas.expression import Node, evaluate, number, substitute
+from ultraslow_cli.formulas.expression import ONE, Node, evaluate, number, substitute
 from ultraslow_cli.problems.clock_form import in_clock
-from ultraslow_cli.problems.problem import Problem
+from ultraslow_cli.problems.problem import Problem, Transport
 from ultraslow_cli.spatial.grid import Box
+from ultraslow_cli.temporal.kernel import Kernel
 from ultraslow_cli.temporal.mesh import Clock
 
 
@@ -42,9 +43,9 @@ class Statement:
         return Problem(
             domain=self.domain,
             clock=self.clock,
-            alpha=constants["alpha"],
-            beta=constants["beta"],
-            diffusivity=self.diffusivity.value(constants),
+            kernel=Kernel.of_order(constants["alpha"]),
+            transport=Transport(constants["beta"], bound(self.diffusivity) or ONE),
+            constants=tuple(item for item in constants.items() if item[0] != "t0"),
             exact=bound(self.exact),
             source=bound(self.source),
             initial=bound(self.initial),

@@ -6,12 +6,13 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ultraslow_cli.arrays import Array
-from ultraslow_cli.formulas.expression import ZERO, Node, number
+from ultraslow_cli.formulas.expression import ONE, ZERO, Node, number, substitute
 from ultraslow_cli.formulas.separation import separate
 from ultraslow_cli.problems import caputo, cross
 from ultraslow_cli.problems.caputo import InTime
 from ultraslow_cli.problems.problem import Problem
 from ultraslow_cli.spatial.grid import AXES
+from ultraslow_cli.temporal.kernel import Kernel
 
 Sum: TypeAlias = tuple[tuple[float, Node], ...]
 """Formulas with weights. They are added last, so that each is integrated on its own, and once."""
@@ -29,6 +30,8 @@ class Profile(NamedTuple):
     operated: bool = False
     accuracy: float = 0.0
     """What the sum of products leaves out of the source, as a share of it."""
+    factor: Node = ONE
+    """What multiplies it afterwards: the diffusivity's part in space."""
 
 
 Terms: TypeAlias = tuple[tuple[TimeFactor, ...], tuple[Profile, ...]]
@@ -39,21 +42,58 @@ def source_terms(problem: Problem) -> Terms | None:
     """The source as a sum of products, or None where it is not separable."""
     if not problem.derives_source:
         return plain_terms(problem, problem.source or ZERO)
-    exact, span = problem.exact or ZERO, problem.clock.span
-    pairs, accuracy = _pairs(problem, exact), 0.0
-    if pairs is None:
-        if (found := cross.time_from_space(exact, problem.domain, span)) is None:
-            return None
-        times, spaces = (
-            _sums(found.times, found.time_weights),
-            _sums(found.spaces, found.space_weights),
-        )
-        pairs = list(zip(times, spaces, strict=True))
-        accuracy = max(found.gaps.of_order(problem.beta), found.slope_gap)
+    if (found := _approximated(problem, problem.exact or ZERO)) is None:
+        return None
+    (pairs, accuracy), local = found, local_part(problem)
+    # Only a linear problem gains from an approximation, since it can then be reduced.
+    rest = _approximated(problem, local, exactly=problem.linear_reaction is None)
+    diffusivity = _pairs(problem, problem.transport.diffusivity if has_operator(problem) else ZERO)
+    if rest is None or diffusivity is None:
+        return None
     # Each pair T(s)·X(x) gives a product for each term of the equation.
-    terms = [(_plain(time), Profile(space, True, accuracy)) for time, space in pairs]
-    terms += [(_derivative(problem, time), Profile(space)) for time, space in pairs]
+    terms = [
+        (
+            _plain(tuple((w, node * in_time) for w, node in time)),
+            Profile(space, True, accuracy, in_space),
+        )
+        for time, space in pairs
+        for ((_, in_time),), ((_, in_space),) in diffusivity
+    ]
+    if not problem.steady:
+        terms += [
+            (_derivative(problem, time), Profile(space, False, accuracy)) for time, space in pairs
+        ]
+    terms += [(_plain(time), Profile(space, False, rest[1])) for time, space in rest[0]]
     return tuple(time for time, _ in terms), tuple(profile for _, profile in terms)
+
+
+def has_operator(problem: Problem) -> bool:
+    """Whether the derived source holds the terms in space."""
+    return bool(problem.domain) and not problem.discrete_source
+
+
+@lru_cache(maxsize=1024)
+def local_part(problem: Problem) -> Node:
+    """What is a plain formula in the derived source: first derivatives, and the reaction."""
+    exact = problem.exact or ZERO
+    total = number(-1) * substitute(problem.reaction, {"u": exact})
+    return total + problem.transport.first_order(exact) if has_operator(problem) else total
+
+
+def _approximated(
+    problem: Problem, node: Node, *, exactly: bool = False
+) -> tuple[list[tuple[Sum, Sum]], float] | None:
+    """A formula as pairs of a time and a space factor, and the relative error that they cause."""
+    if (pairs := _pairs(problem, node)) is not None:
+        return pairs, 0.0
+    found = None if exactly else cross.time_from_space(node, problem.domain, problem.clock.span)
+    if found is None:
+        return None
+    times = _sums(found.times, found.time_weights)
+    pairs = list(zip(times, _sums(found.spaces, found.space_weights), strict=True))
+    if node != problem.exact:
+        return pairs, found.gaps.value
+    return pairs, max(found.gaps.of_order(problem.beta), found.slope_gap)
 
 
 def plain_terms(problem: Problem, node: Node) -> Terms | None:
@@ -72,6 +112,8 @@ def side_by_side(times: tuple[TimeFactor, ...], s: Array) -> Array:
 
 @lru_cache(maxsize=1024)
 def _pairs(problem: Problem, node: Node) -> list[tuple[Sum, Sum]] | None:
+    if node == ZERO or not problem.domain:
+        return [(((1.0, node),), ((1.0, ONE),))] * (node != ZERO)
     terms = separate(node, ["s", AXES], problem.probe())
     return None if terms is None else [(((1.0, time),), ((1.0, space),)) for time, space in terms]
 
@@ -88,7 +130,7 @@ def _plain(time: Sum) -> TimeFactor:
 
 
 def _derivative(problem: Problem, time: Sum) -> TimeFactor:
-    parts = tuple((w, _caputo(node, number(problem.alpha), problem.clock.span)) for w, node in time)
+    parts = tuple((w, _in_time(node, problem.kernel, problem.clock.span)) for w, node in time)
     return TimeFactor(parts, sum(part.accuracy for _, part in parts))
 
 
@@ -98,5 +140,5 @@ def _values(node: Node) -> InTime:
 
 
 @lru_cache(maxsize=4096)
-def _caputo(node: Node, order: Node, span: float) -> InTime:
-    return caputo.derivative(node, order, span, {})
+def _in_time(node: Node, kernel: Kernel, span: float) -> InTime:
+    return caputo.of_terms(node, kernel, span, {})

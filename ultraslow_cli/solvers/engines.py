@@ -11,7 +11,8 @@ from ultraslow_cli.studies.study import Solve
 
 
 def engine_of(solve: Solve) -> Engine:
-    if solve.engine == "stepping" or obstacle_to_reduction(solve):
+    single = solve.engine == "auto" and solve.problem.steady  # one solve is cheaper than a space
+    if solve.engine == "stepping" or single or obstacle_to_reduction(solve):
         return STEPPING
     return REDUCED
 

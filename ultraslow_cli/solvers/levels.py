@@ -85,5 +85,5 @@ class SolutionSize(Peaks):
             raise SolveError(
                 "the solution is too small for its norm to be taken; rescale the problem"
             )
-        if self._solve.problem.source or self._solve.problem.exact:
+        if not self._solve.problem.is_homogeneous:
             self.late = max(self.late, _LEAST_AFTER_CANCELLATION * self.largest)

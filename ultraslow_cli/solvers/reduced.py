@@ -8,8 +8,8 @@ import numpy as np
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
-from ultraslow_cli.problems.fields import source_terms
 from ultraslow_cli.solvers.engine import Batch, Engine, guarded, in_lockstep
+from ultraslow_cli.solvers.forcing import Forcing, separated
 from ultraslow_cli.solvers.krylov import DENSE_SIZE, USUAL_POLES, Modes
 from ultraslow_cli.solvers.levels import Levels, Stream, Summary
 from ultraslow_cli.solvers.march import history_of, loop_doubles
@@ -20,7 +20,7 @@ from ultraslow_cli.solvers.reduced_spaces import (
     data_key,
     march_modes,
 )
-from ultraslow_cli.solvers.space import space_key
+from ultraslow_cli.solvers.space import SpaceKey
 from ultraslow_cli.solvers.stepping import STEPPING
 from ultraslow_cli.studies.methods import reason
 from ultraslow_cli.studies.study import Series, Solve
@@ -30,7 +30,13 @@ _HELD_STEPS = 1024
 
 
 def obstacle_to_reduction(solve: Solve) -> str | None:
-    if source_terms(solve.problem) is None:
+    if solve.problem.linear_reaction is None:
+        return "the reaction is not linear in u"
+    if SpaceKey.of(solve).varies:
+        return "the diffusivity, the velocity or the reaction depends on time"
+    if not solve.problem.transport.symmetric:
+        return "a velocity, or a diffusivity that multiplies the operator, makes it unsymmetric"
+    if separated(solve.problem) is None:
         return "the source is not separable in time and space"
     if solve.derivative.sigma < 0.5:
         return "with σ < 1/2 the stiff modes, which reduction leaves out, may grow"
@@ -44,21 +50,20 @@ class ReducedEngine(Engine):
         spaces = ReducedSpaces(solves, batch)
         loops: dict[Hashable, list[Solve]] = {}
         for solve in solves:
-            terms = source_terms(solve.problem)
-            loops.setdefault((solve.derivative, solve.history, terms and terms[0]), []).append(
-                solve
-            )
+            forcing = separated(solve.problem)
+            loops.setdefault(
+                (solve.derivative, solve.history, forcing and forcing.times), []
+            ).append(solve)
         return [guarded(_SharedLoop(own, spaces, batch).levels(), own) for own in loops.values()]
 
     def doubles(self, solve: Solve) -> tuple[float, float]:
-        _, profiles = source_terms(solve.problem) or ((), ())
-        size = solve.grid.size
-        return size * max(1, len(profiles)) * USUAL_POLES, loop_doubles(
+        forcing, size = separated(solve.problem), solve.grid.size
+        return size * max(1, forcing.rank if forcing else 0) * USUAL_POLES, loop_doubles(
             solve, min(size, DENSE_SIZE)
         )
 
     def work(self, solves: list[Solve]) -> float:
-        spaces = {space_key(solve): solve.grid.size for solve in solves}
+        spaces = {SpaceKey.of(solve): solve.grid.size for solve in solves}
         loops = {solve.derivative: solve.steps for solve in solves}
         return 20 * (sum(spaces.values()) + sum(loops.values()))
 
@@ -68,8 +73,8 @@ class ReducedEngine(Engine):
         if sum(row.solve.grid.size for row in series.rows) > sum(
             row.solve.steps for row in series.rows
         ):
-            return space_key(first)[:-1], first.grid.domain, data_key(first)
-        return first.mesh.clock, first.scheme, first.alpha
+            return SpaceKey.of(first)[:-1], first.grid.domain, data_key(first)
+        return first.mesh.clock, first.scheme, first.problem.kernel
 
 
 @dataclass(eq=False)
@@ -105,7 +110,8 @@ class _SharedLoop:
                         attempts.append(_Attempt(solve, modes, ReductionError(solve, modes)))
                     elif solve.engine == "reduced":
                         raise SolveError(
-                            f"no reduced space reached {TOLERANCE:g}; use `engine: stepping`"
+                            f"no reduced space reached {TOLERANCE:g}, or the reaction makes the "
+                            "operator indefinite; use `engine: stepping`"
                         )
                     else:
                         rest = STEPPING.levels(solve, self._batch, self._next.pop(solve))
@@ -120,7 +126,7 @@ class _SharedLoop:
         """Runs the loop until it ends, or until a check finds a space too small."""
         first, batch = attempts[0].solve, self._batch
         seconds, start = 0.0, perf_counter()
-        for numbers, parts in march_modes(first, [attempt.modes for attempt in attempts]):
+        for numbers, parts in march_modes(first, batch, [attempt.modes for attempt in attempts]):
             seconds += perf_counter() - start
             last = numbers[-1] == first.steps
             due = last or (numbers[-1] > 0 and numbers[-1] % _HELD_STEPS == 0)
@@ -167,7 +173,7 @@ class _SharedLoop:
             largest=size.largest,
             late=size.late,
             solver_error=attempt.error.value,
-            source_accuracy=self._batch.spaces[solve].source(solve.problem).accuracy,
+            source_accuracy=Forcing(self._batch.spaces[solve], solve.problem).accuracy,
         )
 
     def _failed(self, solve: Solve, error: Exception) -> Summary:

@@ -10,12 +10,12 @@ import numpy as np
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
-from ultraslow_cli.problems.fields import side_by_side, source_terms
 from ultraslow_cli.solvers.engine import Batch
+from ultraslow_cli.solvers.forcing import Forcing, separated
 from ultraslow_cli.solvers.krylov import DENSE_SIZE, KrylovSpace, Modes, diagonal_stepper
 from ultraslow_cli.solvers.levels import Peaks, SolutionSize
 from ultraslow_cli.solvers.march import System, history_of, march
-from ultraslow_cli.solvers.space import SpaceDiscretization, space_key
+from ultraslow_cli.solvers.space import SpaceDiscretization, SpaceKey
 from ultraslow_cli.studies.study import Solve
 
 TOLERANCE = 1e-11
@@ -42,14 +42,16 @@ class ReductionError:
         return max(change.largest / (size.largest or 1), change.late / (size.late or 1))
 
 
-def march_modes(solve: Solve, parts: list[Modes]) -> Iterator[tuple[range, list[Array]]]:
+def march_modes(
+    solve: Solve, batch: Batch, parts: list[Modes]
+) -> Iterator[tuple[range, list[Array]]]:
     """One time loop, that of `solve`, for several sets of modes; the states of each, in blocks."""
-    times, _ = source_terms(solve.problem) or ((), ())
+    forcing = Forcing(batch.spaces[solve], solve.problem)
     sources = np.hstack([part.sources for part in parts])
     system = System(
         diagonal_stepper(np.concatenate([part.eigenvalues for part in parts])),
         np.concatenate([part.initial for part in parts]),
-        lambda at: side_by_side(times, at.points) @ sources,
+        lambda at: forcing.coefficients(at) @ sources,
     )
     ranges = list(pairwise(accumulate((len(part.initial) for part in parts), initial=0)))
     for numbers, states in march(system, solve.derivative, fast=history_of(solve) == "fast"):
@@ -58,8 +60,8 @@ def march_modes(solve: Solve, parts: list[Modes]) -> Iterator[tuple[range, list[
 
 def data_key(solve: Solve) -> Hashable:
     """What a space is built from, besides the operator."""
-    terms = source_terms(solve.problem)
-    return solve.problem.initial_value, terms and terms[1], solve.problem.source_cells
+    forcing = separated(solve.problem)
+    return solve.problem.initial_value, forcing and forcing.profiles
 
 
 class ReducedSpaces:
@@ -74,7 +76,7 @@ class ReducedSpaces:
         self._seconds: dict[Hashable, float] = {}
 
     def modes(self, solve: Solve) -> Modes | None:
-        """None where no space is large enough."""
+        """None where no space is large enough, or the operator is not positive definite."""
         if (key := _key(solve)) not in self._spaces:
             start = perf_counter()
             self._spaces[key] = self._build(max(self._users[key], key=_stiffness))
@@ -100,8 +102,9 @@ class ReducedSpaces:
     def _build(self, solve: Solve) -> Modes | KrylovSpace | None:
         space = self._batch.spaces[solve]
         initial = space.sampler.initial(solve.problem)
-        profiles = space.source(solve.problem).profiles
-        assert profiles is not None
+        profiles = Forcing(space, solve.problem).profiles
+        if not space.operator.is_positive(0.0):  # a reaction outweighs the diffusion
+            return None
         if solve.grid.size <= DENSE_SIZE:
             eigenvalues, vectors = _diagonalised(space)
             return Modes(eigenvalues, initial @ vectors, profiles @ vectors, vectors.T, None)
@@ -116,7 +119,7 @@ class ReducedSpaces:
         pilot = replace(solve.with_steps(min(solve.steps, _PILOT_STEPS)), history="direct")
         grown = self._grow(space, solve, 5) and space.poles >= 3
         while grown:
-            if _suffices(space.modes(), pilot):
+            if _suffices(space.modes(), pilot, self._batch):
                 if _needs_margin(solve):
                     self._grow(space, solve, _stride(space, solve))
                 return True
@@ -130,10 +133,10 @@ class ReducedSpaces:
         )
 
 
-def _suffices(modes: Modes, pilot: Solve) -> bool:
+def _suffices(modes: Modes, pilot: Solve, batch: Batch) -> bool:
     error = ReductionError(pilot, modes)
     try:
-        for numbers, (states,) in march_modes(pilot, [modes]):
+        for numbers, (states,) in march_modes(pilot, batch, [modes]):
             error.take(numbers, states)
     except Exception:  # the real solves will tell, each for itself
         return True
@@ -146,7 +149,7 @@ def _diagonalised(space: SpaceDiscretization) -> tuple[Array, Array]:
 
 
 def _key(solve: Solve) -> Hashable:
-    return space_key(solve), data_key(solve)
+    return SpaceKey.of(solve), data_key(solve)
 
 
 def _stiffness(solve: Solve) -> float:

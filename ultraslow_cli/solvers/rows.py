@@ -120,5 +120,7 @@ def _described(summary: Summary, at: str) -> Outcome:
         solver_error=summary.solver_error,
         source_accuracy=summary.source_accuracy,
         timed_seconds=summary.timed_seconds,
-        edge=max(float(np.abs(final.take([0, -1], axis)).max()) for axis in range(final.ndim)),
+        edge=max(float(np.abs(final.take([0, -1], axis)).max()) for axis in range(final.ndim))
+        if final.ndim
+        else 0.0,
     )

@@ -1,57 +1,136 @@
 """The equation after discretisation in space."""
 
 from collections.abc import Hashable
-from dataclasses import replace
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
-from ultraslow_cli.problems.fields import Field, Sampler
-from ultraslow_cli.problems.problem import Problem
+import numpy as np
+
+from ultraslow_cli.arrays import Array
+from ultraslow_cli.errors import SolveError
+from ultraslow_cli.formulas.expression import ZERO, Node, evaluate
+from ultraslow_cli.problems.fields import Sampler
+from ultraslow_cli.problems.points import Points
+from ultraslow_cli.problems.problem import Transport
 from ultraslow_cli.solvers.krylov import DENSE_SIZE
+from ultraslow_cli.spatial.differences import Differences
 from ultraslow_cli.spatial.grid import Grid
 from ultraslow_cli.spatial.linear_solver import LinearSolver
-from ultraslow_cli.spatial.preconditioners import Sine
-from ultraslow_cli.spatial.stencil import Stencil
+from ultraslow_cli.spatial.operators import Diagonal, Operator
+from ultraslow_cli.spatial.preconditioners import Pointwise, laplacian_spectrum
+from ultraslow_cli.spatial.preconditioning import Coefficients, preconditioner_for
+from ultraslow_cli.spatial.stencil import AlongAxes, Stencil
 from ultraslow_cli.spatial.toeplitz import Toeplitz
 from ultraslow_cli.studies.study import Solve
+
+
+class SpaceKey(NamedTuple):
+    """All that makes the operator in space."""
+
+    stencil: Stencil
+    transport: Transport
+    growth: Node
+    """The slope of a reaction that is linear, and so a part of the operator."""
+    grid: Grid
+
+    @classmethod
+    def of(cls, solve: Solve) -> "SpaceKey":
+        linear = solve.problem.linear_reaction
+        return cls(
+            solve.stencil, solve.problem.transport, linear.slope if linear else ZERO, solve.grid
+        )
+
+    @property
+    def varies(self) -> bool:
+        return self.transport.varies or "s" in self.growth.names
 
 
 class SpaceDiscretization:
     """An operator on a grid, and the data sampled there. All α, schemes and meshes share it."""
 
-    def __init__(self, stencil: Stencil, beta: float, diffusivity: float, grid: Grid) -> None:
-        self.sampler = Sampler(stencil, grid)
-        self._arguments = stencil, beta, grid, diffusivity
-
-    def source(self, problem: Problem) -> Field:
-        source = self.sampler.source(problem)
-        return replace(source, accuracy=0.0) if problem.discrete_source else source
+    def __init__(self, key: SpaceKey) -> None:
+        self.key, self.grid, self.sampler = key, key.grid, Sampler(key.stencil, key.grid)
+        self.images: dict[Hashable, Array] = {}
+        """Profiles that have been through the operator, kept for the solves that share them."""
+        self._points = key.grid.interior()
 
     @cached_property
     def operator(self) -> LinearSolver:
-        stencil, beta, grid, diffusivity = self._arguments
-        matrix = Toeplitz(stencil, beta, grid)
-        spectrum = diffusivity * matrix.sine_spectrum
-        return LinearSolver(
-            grid, diffusivity * matrix, Sine(spectrum), spectrum.min(), spectrum.max()
-        )
+        """The operator, where it does not depend on time."""
+        return self._solver(0.0)
+
+    def at(self, s: float) -> LinearSolver:
+        return self._solver(s) if self.key.varies else self.operator
+
+    def values(self, node: Node, s: float, u: Array | None = None) -> Array:
+        """A formula at the unknowns' nodes; a single number if it is the same at all."""
+        given = {} if u is None else {"u": u.reshape(self.grid.shape)}
+        return self._flat(evaluate(node, {**self._points, "s": s, **given}))
+
+    def _flat(self, values: Array) -> Array:
+        if values.size == self.grid.size > 1:
+            return values.ravel()
+        return np.broadcast_to(values, self.grid.shape).ravel() if values.ndim else values
+
+    @cached_property
+    def _unit(self) -> tuple[Operator | None, Array]:
+        """(-Δ)^(β/2) and its eigenvalues in the sine basis; None for the classical Laplacian."""
+        stencil, transport, _, grid = self.key
+        stencil = AlongAxes(stencil) if transport.riesz else stencil
+        if transport.beta == 2 and stencil.is_classical(len(grid.shape)):
+            return None, laplacian_spectrum(grid)
+        matrix = Toeplitz(stencil, transport.beta, grid)
+        return matrix, matrix.sine_spectrum
+
+    def _solver(self, s: float) -> LinearSolver:
+        _, transport, growth, grid = self.key
+        diagonal = None if growth == ZERO else -_finite(self.values(growth, s), "reaction")
+        if not grid.shape:
+            return LinearSolver(grid, Diagonal(0.0), Pointwise(), 0.0, 0.0, diagonal)
+
+        def kappa(points: Points) -> Array:
+            values = _finite(evaluate(transport.diffusivity, {**points, "s": s}), "diffusivity")
+            if not values.min() > 0:
+                raise SolveError("the diffusivity is not positive on this grid")
+            return values
+
+        (unit, spectrum), axes = self._unit, range(len(grid.shape))
+        at_nodes = self._flat(kappa(self._points))
+        operator: Operator
+        if transport.divergence:
+            operator = Differences.diffusion(grid, [kappa(grid.edges(axis)) for axis in axes])
+        else:
+            operator = at_nodes * (unit or Differences.diffusion(grid, [1.0 for _ in axes]))
+        velocity = [
+            _finite(evaluate(b, {**self._points, "s": s}), "velocity") for b in transport.velocity
+        ]
+        if velocity:
+            operator += Differences.advection(grid, velocity)
+        parts = Coefficients(transport.beta, at_nodes, transport.divergence, velocity)
+        lowest, highest = at_nodes.min() * spectrum.flat[0], at_nodes.max() * spectrum.flat[-1]
+        preconditioner = preconditioner_for(grid, operator, spectrum, parts)
+        return LinearSolver(grid, operator, preconditioner, float(lowest), float(highest), diagonal)
+
+
+def _finite(values: Array, name: str) -> Array:
+    if not np.isfinite(values).all():
+        raise SolveError(f"the {name} is not finite on this grid")
+    return values
 
 
 # Tasks that share a time loop meet the same small grids again and again.
 _small = lru_cache(maxsize=128)(SpaceDiscretization)
 
 
-def space_key(solve: Solve) -> tuple[Stencil, float, float, Grid]:
-    return solve.stencil, solve.beta, solve.problem.diffusivity, solve.grid
-
-
 class Discretizations:
     """Those of some solves, each made when it is first asked for."""
 
     def __init__(self) -> None:
-        self._made: dict[Hashable, SpaceDiscretization] = {}
+        self._made: dict[SpaceKey, SpaceDiscretization] = {}
 
     def __getitem__(self, solve: Solve) -> SpaceDiscretization:
-        if (key := space_key(solve)) not in self._made:
-            make = _small if solve.grid.size <= DENSE_SIZE else SpaceDiscretization
-            self._made[key] = make(*key)
+        if (key := SpaceKey.of(solve)) not in self._made:
+            self._made[key] = (_small if solve.grid.size <= DENSE_SIZE else SpaceDiscretization)(
+                key
+            )
         return self._made[key]

@@ -4,10 +4,13 @@ from time import perf_counter
 
 import numpy as np
 
+from ultraslow_cli.formulas.differentiation import differentiate
 from ultraslow_cli.solvers.engine import Batch, Engine, guarded
+from ultraslow_cli.solvers.forcing import Forcing
 from ultraslow_cli.solvers.levels import Levels, SolutionSize, Stream, Summary
 from ultraslow_cli.solvers.march import System, history_of, loop_doubles, march
-from ultraslow_cli.solvers.newton import Newton
+from ultraslow_cli.solvers.newton import Newton, Reaction
+from ultraslow_cli.solvers.space import SpaceDiscretization
 from ultraslow_cli.studies.study import Solve
 
 _IN_ALL = 2e-11
@@ -28,9 +31,9 @@ class SteppingEngine(Engine):
     def levels(self, solve: Solve, batch: Batch, first: int = 0) -> Stream:
         """The solve's levels from the number `first` on."""
         start, space = perf_counter(), batch.spaces[solve]
-        source = space.source(solve.problem)
-        step = Newton(lambda _: space.operator, None, solve.grid.size, _tolerance(solve))
-        system = System(step, space.sampler.initial(solve.problem), lambda at: source(at.points))
+        forcing = Forcing(space, solve.problem)
+        step = Newton(space.at, _reaction(solve, space), solve.grid.size, _tolerance(solve))
+        system = System(step, space.sampler.initial(solve.problem), forcing)
         history, size = history_of(solve), SolutionSize(solve)
         setup_seconds, seconds, start = perf_counter() - start, 0.0, perf_counter()
         for numbers, states in march(system, solve.derivative, fast=history == "fast"):
@@ -50,8 +53,20 @@ class SteppingEngine(Engine):
             setup_seconds=setup_seconds,
             largest=size.largest,
             late=size.late,
-            source_accuracy=source.accuracy,
+            source_accuracy=forcing.accuracy,
         )
+
+
+def _reaction(solve: Solve, space: SpaceDiscretization) -> Reaction | None:
+    """A linear one is in the operator and the forcing already."""
+    if solve.problem.linear_reaction:
+        return None
+    value, slope = solve.problem.reaction, differentiate(solve.problem.reaction, "u")
+    return Reaction(
+        lambda u, s: space.values(value, s, u).reshape(-1),
+        lambda u, s: np.broadcast_to(space.values(slope, s, u), u.shape),
+        solve.nonlinear == "linearized",
+    )
 
 
 def _tolerance(solve: Solve) -> float:

@@ -36,7 +36,7 @@ class LinearSolver:
     operator: Operator
     preconditioner: Preconditioner
     lowest: float
-    """About the operator's least eigenvalue, and not above it."""
+    """About the operator's least eigenvalue, to a factor of two."""
     highest: float
     """About its largest."""
     diagonal: Array | float | None = None
@@ -83,9 +83,10 @@ class LinearSolver:
         return self.preconditioner.inverse(self._with(shift))(rhs)
 
     def margin(self, shift: Array | float) -> float:
-        """A bound below the eigenvalues of A + shift."""
+        """A bound below the eigenvalues of A + shift. A flow can take the operator's near zero."""
         shift = self._with(shift)
-        return self.lowest + float(shift.min() if isinstance(shift, np.ndarray) else shift)
+        own = self.lowest / 2 if self.operator.symmetric else 0
+        return own + float(shift.min() if isinstance(shift, np.ndarray) else shift)
 
     def is_positive(self, shift: Array | float) -> bool:
         """Whether A + shift has no eigenvalue left of zero.
@@ -93,7 +94,7 @@ class LinearSolver:
         The lowest mode has one sign, so a right-hand side of ones brings it out: CG meets a
         direction of negative energy, or the solution turns negative.
         """
-        if self.margin(shift) > 0:
+        if self.margin(shift) >= 0:
             return True
         try:
             x = self.solve(shift, np.ones(self.grid.size), 1e-6)

@@ -34,6 +34,28 @@ class Stencil(ABC):
         """
         return None
 
+    def is_classical(self, dimension: int) -> bool:
+        """Whether at β = 2 it is the usual Laplacian, which reaches the nearest neighbours only."""
+        shape = (4,) * dimension
+        offsets = np.indices(shape).sum(axis=0)
+        usual = np.select([offsets == 0, offsets == 1], [2 * dimension, -1])
+        return bool(np.allclose(self.weights(2.0, shape), usual, rtol=0, atol=1e-14))
+
+
+@dataclass(frozen=True)
+class AlongAxes(Stencil):
+    """A 1D stencil along every axis, for the sum of the Riesz derivatives."""
+
+    line: Stencil
+    name = "riesz"
+
+    def weights(self, beta: float, shape: tuple[int, ...]) -> Array:
+        weights = np.zeros(shape)
+        for axis, n in enumerate(shape):
+            place = tuple(slice(None) if k == axis else 0 for k in range(len(shape)))
+            weights[place] += self.line.weights(beta, (n,))
+        return weights
+
 
 def power_law_product(decay: float, offset: float, count: int) -> Array:
     """Π_{j=1..k} (1 - decay/(j + offset)) for k < count, which falls like k^-decay.

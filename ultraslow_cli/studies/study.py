@@ -13,7 +13,6 @@ from ultraslow_cli.spatial.stencil import Stencil
 from ultraslow_cli.studies.axes import Case
 from ultraslow_cli.studies.methods import Plugin
 from ultraslow_cli.temporal.derivative import Derivative
-from ultraslow_cli.temporal.kernel import Kernel
 from ultraslow_cli.temporal.mesh import Mesh
 from ultraslow_cli.temporal.scheme import TimeScheme
 
@@ -29,6 +28,7 @@ class Solve:
     mesh: Mesh
     engine: str
     history: str
+    nonlinear: str = "implicit"
     remark: str = field(default="", compare=False)
     """The further axes of its case, for messages."""
 
@@ -46,7 +46,13 @@ class Solve:
 
     @cached_property
     def derivative(self) -> Derivative:
-        return Derivative(self.scheme, Kernel.of_order(self.alpha), self.mesh)
+        return Derivative(self.scheme, self.problem.kernel, self.mesh)
+
+    @property
+    def order_in_time(self) -> float:
+        """One Newton step leaves an error of second order."""
+        capped = self.nonlinear == "linearized" and self.problem.linear_reaction is None
+        return min(self.derivative.order, 2 if capped else math.inf)
 
     def with_steps(self, steps: int) -> "Solve":
         return replace(self, mesh=replace(self.mesh, steps=steps))
@@ -57,7 +63,7 @@ class Solve:
             self.problem,
             source=None,
             initial=None,
-            source_cells=self.grid.cells,
+            source_cells=None,
             discrete_source=True,
         )
         return replace(self, problem=problem)
@@ -66,9 +72,13 @@ class Solve:
         return hash((self.alpha, self.beta, self.grid.cells, self.steps))
 
     def __str__(self) -> str:
-        scheme, cells = self.scheme.name, self.grid.cells
-        case = f"{scheme}, α = {self.alpha:g}, β = {self.beta:g}{self.remark}"
-        return f"{case}, M = {cells}, N = {self.steps}"
+        given, in_time = dict(self.problem.constants), not self.problem.steady
+        parts = [self.scheme.name] * in_time
+        parts += [
+            f"{x} = {given[name]:g}" for x, name in (("α", "alpha"), ("β", "beta")) if name in given
+        ]
+        sizes = [f"M = {self.grid.cells}"] * bool(self.grid.shape) + [f"N = {self.steps}"] * in_time
+        return f"{', '.join(parts)}{self.remark}, {', '.join(sizes)}"
 
 
 @dataclass(frozen=True)
@@ -147,9 +157,7 @@ class Series:
         if self.refines_space and self.measure.part != "time":
             orders.append(fine.stencil.order * math.log(fine.grid.cells / coarse.grid.cells, ratio))
         if self.refines_time and self.measure.part != "space":
-            orders.append(
-                fine.scheme.order(fine.alpha) * math.log(fine.steps / coarse.steps, ratio)
-            )
+            orders.append(fine.order_in_time * math.log(fine.steps / coarse.steps, ratio))
         return float(min(orders, default=0))
 
     @property

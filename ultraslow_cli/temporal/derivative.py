@@ -102,4 +102,4 @@ def _instants(derivative: Derivative, steps: range) -> Instants:
         sigma = np.broadcast_to(derivative.scheme.sigma_for_terms(*terms, mesh.widths(n)), n.shape)
         if np.abs(sigma - before).max() < 1e-15:
             break
-    return Instants(n, sigma, mesh.points(n, sigma))
+    return Instants(mesh, n, sigma, mesh.points(n, sigma))

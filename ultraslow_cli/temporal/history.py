@@ -59,7 +59,7 @@ class FastHistory:
     def recall(self, steps: range) -> tuple[Array, Array]:
         derivative, kept = self._derivative, len(self._recent)
         weights = derivative.weights(steps, steps.start - kept)
-        n, sigma, points = derivative.instants(steps)
+        _, n, sigma, points = derivative.instants(steps)
         if steps.start == 1 or derivative.kernel.varies:
             self._weights = self._exponentials.weights(derivative.kernel.at(points))
         ahead = derivative.mesh.widths(n, sigma)

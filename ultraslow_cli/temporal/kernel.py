@@ -64,3 +64,6 @@ def _sampled(formulas: tuple[Node, ...], s: Array) -> Array:
     if any(formula.names for formula in formulas):
         return np.array([sample(formula, {"s": s}) for formula in formulas])
     return np.array([[formula.value] for formula in formulas])
+
+
+STEADY = Kernel((), 1.0, 1.0, 1.0)

@@ -84,6 +84,7 @@ class Mesh:
 class Instants(NamedTuple):
     """Some steps, and where each imposes the equation: the share σ of the way through it."""
 
+    mesh: Mesh
     steps: Array
     sigma: Array
     points: Array

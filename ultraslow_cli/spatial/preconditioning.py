@@ -1,0 +1,73 @@
+"""Which preconditioner keeps the iterations few, whatever the grid."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ultraslow_cli.arrays import Array
+from ultraslow_cli.spatial.differences import Differences
+from ultraslow_cli.spatial.grid import Grid
+from ultraslow_cli.spatial.operators import Operator
+from ultraslow_cli.spatial.preconditioners import Factored, Preconditioner, Sine, laplacian_spectrum
+
+_STRONG_ADVECTION = 10
+"""From this ratio of advection to diffusion in some mode, the sine basis is a poor guide."""
+_SMOOTH = 20
+"""The most that log κ may change across the domain, at its steepest slope, for κ to scale the
+preconditioner. Scaling by a jump makes the iterations grow with M."""
+_HIGH_CONTRAST = 100
+"""Beyond this ratio of the largest κ to the least, an unscaled preconditioner is too slow."""
+
+
+class Coefficients(NamedTuple):
+    beta: float
+    diffusivity: Array
+    """At the unknowns, or one number."""
+    divergence: bool
+    velocity: Sequence[Array]
+
+
+def preconditioner_for(
+    grid: Grid, operator: Operator, spectrum: Array, parts: Coefficients
+) -> Preconditioner:
+    """`spectrum` is that of the operator with unit diffusivity and no advection."""
+    kappa, can_factor = parts.diffusivity, len(grid.shape) < 3  # in 3D the factors fill in
+    least, most = float(kappa.min()), float(kappa.max())
+    lowest = least * float(spectrum.flat[0])
+    if parts.velocity and can_factor and (found := _for_advection(grid, operator, spectrum, parts)):
+        return found
+    if not kappa.ndim:
+        exact = isinstance(operator, Differences) and not parts.velocity
+        return Sine(kappa * spectrum, exact=exact)
+    if not parts.divergence:
+        return Sine(spectrum, kappa)
+    logs = np.log(kappa).reshape(grid.shape)
+    steepest = max(np.abs(np.diff(logs, axis=k)).max(initial=0) for k in range(logs.ndim))
+    if steepest * grid.cells < _SMOOTH:
+        return Sine(spectrum, np.sqrt(kappa), np.sqrt(kappa))
+    if most > _HIGH_CONTRAST * least and can_factor and isinstance(operator, Differences):
+        return Factored(operator, lowest, None)
+    return Sine(least * spectrum)
+
+
+def _for_advection(
+    grid: Grid, operator: Operator, spectrum: Array, parts: Coefficients
+) -> Factored | None:
+    """For β < 2, classical diffusion stands in that is as strong where advection stops ruling."""
+    squares, kappa = laplacian_spectrum(grid), float(parts.diffusivity.min())
+    advection = max(float(np.abs(b).max()) for b in parts.velocity) * np.sqrt(squares)
+    if not (advection > _STRONG_ADVECTION * kappa * spectrum).any():
+        return None
+    lowest = kappa * float(spectrum.flat[0])
+    if isinstance(operator, Differences):
+        return Factored(operator, lowest, None)
+    turn = np.where(advection > kappa * spectrum, squares, 0).argmax()
+    strength = float(spectrum.flat[turn] / squares.flat[turn])
+    nearby = parts.diffusivity * Differences.diffusion(grid, [strength] * len(grid.shape))
+
+    def excess(shift: float) -> Array:
+        both = advection + shift
+        return np.asarray((kappa * strength * squares + both) / (kappa * spectrum + both))
+
+    return Factored(nearby + Differences.advection(grid, parts.velocity), lowest, excess)
