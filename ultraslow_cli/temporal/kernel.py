@@ -34,6 +34,8 @@ class Kernel:
     """The range of the orders over all time. The highest one sets a scheme's order."""
     highest_at_start: float
     """Solutions start like s to this power."""
+    accuracy: float = 0.0
+    """The estimated relative error of an integral over the order."""
 
     @classmethod
     def of_order(cls, alpha: float) -> "Kernel":
