@@ -1,4 +1,4 @@
-"""pycaputo's L1 method on a linear system, given a direct solve. The tests use it too."""
+"""pycaputo's L1 method given the Jacobian and a direct solve. The tests use it too."""
 
 from collections.abc import Callable
 
@@ -11,22 +11,40 @@ from pycaputo.stepping import evolve
 
 from ultraslow_cli.arrays import Array
 
+NEWTON_TOLERANCE = 1e-7
+"""A correction this small leaves an error of its square."""
+
 
 def pycaputo_l1(
-    alpha: float, matrix: Array, initial: Array, source: Callable[[float], Array], s: Array
+    alpha: float,
+    matrix: Array,
+    initial: Array,
+    source: Callable[[float], Array],
+    s: Array,
+    reaction: Callable[[Array], tuple[Array, Array]] | None = None,
 ) -> Array:
-    """The last level of D^α u + matrix @ u = source(s) on the mesh `s`."""
+    """The last level of D^α u + matrix @ u = source(s) + r(u); `reaction` gives r and ∂r/∂u."""
     identity, steps = np.eye(len(initial)), np.diff(s)
+
+    def rhs(t: float, y: Array) -> Array:
+        return source(t) - matrix @ y + (reaction(y)[0] if reaction else 0)
 
     class Direct(L1):
         def solve(self, t: float, y0: Array, c: Array, r: Array) -> Array:
-            return np.linalg.solve(identity + c[:, None] * matrix, r + c * source(t))
+            """y - c · rhs(t, y) = r."""
+            if reaction is None:
+                return np.linalg.solve(identity + c[:, None] * matrix, r + c * source(t))
+            y, change = y0, np.inf
+            while np.abs(change).max() > NEWTON_TOLERANCE * np.abs(y).max():
+                jacobian = identity + c[:, None] * (matrix - np.diag(reaction(y)[1]))
+                y = y + (change := np.linalg.solve(jacobian, r + c * rhs(t, y) - y))
+            return y
 
     control = GivenStepController(tstart=0.0, tfinal=None, nsteps=len(steps), timesteps=steps)
     method = Direct(
         ds=(CaputoDerivative(alpha),) * len(initial),
         control=control,
-        source=lambda t, y: source(t) - matrix @ y,
+        source=rhs,
         source_jac=None,
         y0=(initial,),
     )

@@ -95,7 +95,7 @@ def test_forms_that_read_like_the_clean_file(old, new):
         ("[0.3]", "[0,3, 0,6]", "4: alpha", "write [0.3, 0.6]"),
         ("[1.5]", "[1,5]", "5: beta", "write [1.5]"),
         ("\n  M: [10, 20]\n  tau: 0.001", " {M: 8, tau: 0,001}", "11: grids.tau", "write `0.001`"),
-        ("[0.3]", "1", "4: alpha", "1 is out of range; it must be between 0 and 1"),
+        ("[0.3]", "1.1", "4: alpha", "1.1 is out of range; it must be above 0 and at most 1"),
         ("[1.5]", "2.5", "5: beta", "at most 2"),
         ("[1.5]\nspace: centered", "0.5", "5: beta", "set `space: centered`"),
         ("[0.3]", ".nan", "4: alpha", "not finite"),

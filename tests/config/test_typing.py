@@ -140,4 +140,4 @@ def test_grouped_thousands_are_refused(grids, fix):
     ],
 )
 def test_lists_without_spaces_are_lists(typed, steps):
-    assert [n for _, n in load(CLEAN.replace("[10, 20]", typed)).sizes] == steps
+    assert load(CLEAN.replace("[10, 20]", typed)).series[0].counts == steps

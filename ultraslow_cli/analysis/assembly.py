@@ -56,7 +56,9 @@ def series_record(series: Series, outcomes: Mapping[Row, Outcome]) -> SeriesReco
     for row, order, outcome in zip(series.rows, observed, found, strict=True):
         grid, mesh = row.solve.grid, row.solve.mesh
         tau = mesh.tau if mesh.grading is None else None
-        rows.append(RowRecord(grid.step, tau, grid.cells, mesh.steps, order, outcome))
+        h, cells = (grid.step, grid.cells) if grid.shape else (None, None)
+        tau, steps = (None, None) if row.solve.problem.steady else (tau, mesh.steps)
+        rows.append(RowRecord(h, tau, cells, steps, order, outcome))
     solve = series.finest
     scheme = solve.scheme
     remaining = None
@@ -65,10 +67,10 @@ def series_record(series: Series, outcomes: Mapping[Row, Outcome]) -> SeriesReco
         order = min(observed[-1], series.own_order or math.inf)
         remaining = orders.remaining_error(errors[-1], counts[-1] / counts[-2], order)
     return SeriesRecord(
-        scheme=scheme.name,
-        label=str(scheme),
-        alpha=solve.alpha,
-        beta=solve.beta,
+        scheme=series.case["scheme"],
+        label="" if solve.problem.steady else str(scheme),
+        alpha=series.case["alpha"],
+        beta=series.case["beta"],
         grading=solve.mesh.grading,
         rows=tuple(rows),
         expected_order=series.expected_order,

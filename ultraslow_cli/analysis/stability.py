@@ -9,6 +9,7 @@ import numpy as np
 from ultraslow_cli.analysis import inequalities
 from ultraslow_cli.analysis.inequalities import Instance
 from ultraslow_cli.errors import InputError, SolveError
+from ultraslow_cli.formulas.expression import ZERO
 from ultraslow_cli.spatial.centered import Centered
 from ultraslow_cli.spatial.wsgd import ShiftedGrunwald
 from ultraslow_cli.studies.methods import reason
@@ -77,7 +78,8 @@ def _checks(study: Study) -> Iterator[Check]:
 def _thresholds(study: Study) -> Iterator[Threshold]:
     """For each scheme and mesh; the default grading is that of the study's last α."""
     derivatives = (row.solve.derivative for series in study.series for row in series.rows)
-    for derivative in {(d.scheme, d.mesh.steps): d for d in derivatives}.values():
+    single = (d for d in derivatives if d.kernel.is_single)
+    for derivative in {(d.scheme, d.mesh.steps): d for d in single}.values():
         yield Threshold(
             derivative.scheme.name, derivative.mesh.steps, inequalities.monotone_below(derivative)
         )
@@ -89,6 +91,8 @@ def _family(solve: Solve) -> type | None:
 
 def _outside_the_paper(solve: Solve) -> str | None:
     mesh = solve.mesh
+    if not solve.problem.kernel.is_single or solve.alpha == 1:
+        return "stated for a single order below 1 only"
     if _family(solve) is None:
         return "stated for L2-1σ and L1-2 only"
     if mesh.grading is not None:
@@ -96,9 +100,33 @@ def _outside_the_paper(solve: Solve) -> str | None:
     return None if mesh.clock.logarithmic else "stated for Caputo-Hadamard only"
 
 
+def _other_operator(solve: Solve) -> str | None:
+    transport = solve.problem.transport
+    if not solve.grid.shape:
+        return "not stated for an ODE"
+    if transport.diffusivity.names or transport.velocity or transport.riesz:
+        return "stated for the fractional Laplacian with a constant diffusivity only"
+    return None
+
+
+def _other_equation(solve: Solve) -> str | None:
+    if solve.problem.reaction != ZERO or solve.problem.boundary != ZERO:
+        return "stated for no reaction and zero boundary values only"
+    return _other_operator(solve) or _outside_the_paper(solve)
+
+
+def _case(solve: Solve, method: str, *orders: str) -> str:
+    given, symbols = dict(solve.problem.constants), {"alpha": "α", "beta": "β"}
+    return ", ".join([method, *(f"{symbols[x]} = {given[x]:g}" for x in orders if x in given)])
+
+
+def _scheme(solve: Solve) -> str:
+    return "steady" if solve.problem.steady else solve.scheme.name
+
+
 def _of_weights(series: list[Solve]) -> Iterator[Check]:
     first = series[0]
-    case = f"{first.scheme.name}, α = {first.alpha:g}"
+    case = _case(first, _scheme(first), "alpha")
     meshes = {f"N = {solve.steps}": solve.derivative for solve in series}
     obstacle, family = _outside_the_paper(first), _family(first)
     lemmas = (
@@ -109,14 +137,16 @@ def _of_weights(series: list[Solve]) -> Iterator[Check]:
         if obstacle is None:
             yield _judge(source, claim, case, instances)
         else:  # monotonicity means the same on any mesh, so its margin is still worth showing
-            measured = inequality is inequalities.monotone_weights
+            measured = inequality is inequalities.monotone_weights and first.alpha < 1
             margin = _judge(source, claim, case, instances).margin if measured else None
             yield Check(source, claim, case, "n/a", margin, obstacle)
 
 
 def _of_operator(series: list[Solve]) -> Check:
     first, claim = series[0], "eigenvalues within bounds"
-    case = f"{first.stencil.name}, β = {first.beta:g}"
+    case = _case(first, first.stencil.name, "beta") if first.grid.shape else "ODE"
+    if obstacle := _other_operator(first):
+        return Check("Lemmas 2.10, 3.3", claim, case, "n/a", None, obstacle)
     if isinstance(first.stencil, ShiftedGrunwald):
         source, inequality = "Lemma 3.3", inequalities.riesz_spectrum
     elif isinstance(first.stencil, Centered) and len(first.grid.shape) == 2:
@@ -130,12 +160,12 @@ def _of_operator(series: list[Solve]) -> Check:
 
 def _of_solutions(series: list[Solve]) -> Check:
     first, claim = series[0], "a priori estimate"
-    case = f"{first.scheme.name}, α = {first.alpha:g}, β = {first.beta:g}{first.remark}"
+    case = _case(first, _scheme(first), "alpha", "beta") + first.remark
     family = _family(first)
     source = (
         _THEOREMS[family][not isinstance(first.stencil, ShiftedGrunwald)] if family else "Theorems"
     )
-    if obstacle := _outside_the_paper(first):
+    if obstacle := _other_equation(first):
         return Check(source, claim, case, "n/a", None, obstacle)
     instances = {f"M = {s.grid.cells}, N = {s.steps}": inequalities.a_priori(s) for s in series}
     return _judge(source, claim, case, instances)

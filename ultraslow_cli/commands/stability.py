@@ -48,6 +48,10 @@ def stability(config: str, overrides: tuple[str, ...], plugins: tuple[Path, ...]
         ]
         for t in thresholds
     ]
-    out("\n" + columns(["Scheme", "N", "α at which the weights stop being monotone"], rows, spell))
+    if rows:
+        out(
+            "\n"
+            + columns(["Scheme", "N", "α at which the weights stop being monotone"], rows, spell)
+        )
     if any(check.verdict == "fails" for check in checks):
         sys.exit(Exit.DISAGREEMENT)

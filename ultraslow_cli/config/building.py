@@ -10,6 +10,7 @@ from ultraslow_cli.config.cases import Cases
 from ultraslow_cli.config.cautions import cautions
 from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.config.formulas import check_formulas
+from ultraslow_cli.config.kinds import OF_SPACE
 from ultraslow_cli.config.layout import layout_of
 from ultraslow_cli.config.reference import read_reference
 from ultraslow_cli.config.refinement import Refinement
@@ -32,7 +33,7 @@ def build(
     """`folder` is the one to which the config's paths are relative; a mapping has none."""
     catalogue, cases = Catalogue.of(plugins), Cases(config, faults)
     domain, clock = domain_of(config, faults), clock_of(config, faults)
-    refinement = Refinement(config.grids, cases, domain, clock, faults)
+    refinement = Refinement(config, cases, domain, clock, faults)
     if (count := cases.count * max(1, refinement.length)) > MAX_SOLVES:
         faults.add(
             "grids", f"the study has {count} solves, and the limit is {MAX_SOLVES}; split it"
@@ -40,7 +41,8 @@ def build(
         faults.raise_any()
     schemes = methods.schemes_of(config, cases, catalogue, faults)
     stencils = methods.stencils_of(config, cases, catalogue, faults)
-    cases.values |= {"scheme": list(schemes), "space": list(stencils)}
+    cases.values["scheme"] = list(schemes) if config.scheme else cases.values["scheme"]
+    cases.values["space"] = list(stencils) if config.dimension != 0 else [None]
     statement = statement_of(config, cases, domain, clock, faults)
     layout = layout_of(config, cases, refinement.steps, faults)
     shown = {*cases.listed, *layout.down, *layout.across}.difference(FIRST_AXES)
@@ -61,7 +63,7 @@ def build(
         layout=layout,
         reference=reference,
         plugins=plugins,
-        notes=(*notes, *refinement.notes, *cautions(statement, series)),
+        notes=(*notes, *refinement.notes, *cautions(config, statement, series)),
     )
 
 
@@ -108,6 +110,10 @@ def _in_full(
         key: list(named) if len(named) > 1 else named[0]
         for key, named in (("rows", layout.down), ("columns", layout.across))
     }
+    for key in OF_SPACE if config.dimension == 0 else ():
+        section, _, name = key.rpartition(".")
+        (full[section] if section else full)[name] = None
+    full["alpha"] = config.alpha or None
     return {
         key: {k: v for k, v in value.items() if v is not None} if isinstance(value, dict) else value
         for key, value in full.items()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import product
 from typing import Any
 
 from ultraslow_cli.config import values
@@ -27,24 +28,30 @@ class Cases:
     """The values on each axis. An axis whose key is faulty has none."""
 
     def __init__(self, config: Config, faults: Faults) -> None:
+        self.orders = [
+            x for x in ("alpha", "beta") if config.at(x) or not faults.clear(x, "dimension")
+        ]
+        """Those of α and β that the study has."""
         self.parameters: dict[str, dict[str, Formula]] = {}
         """The formulas of each parameter, by their texts."""
         for name, given in config.parameters.items():
             with faults.at(f"parameters.{name}"):
                 self.parameters[_free(name, self.parameters)] = {}
-                self.parameters[name] = _formulas(given, config)
+                self.parameters[name] = _formulas(given, {x: config.at(x) for x in self.orders})
         self.values: dict[str, list[Any]] = {}
         self.listed: list[str] = []
         """The axes that were given as lists, besides scheme, α and β."""
         for axis in axes.in_order(self.parameters):
             given = config.at(axes.key_of(axis))
             self.values[axis] = list(self.parameters.get(axis, _as_list(given)))
+            if given == [] and faults.clear(axis):  # the study lacks it
+                self.values[axis] = [None]
             self.listed += [axis] * (isinstance(given, list) and axis not in FIRST_AXES)
 
     @property
     def names(self) -> list[str]:
         """What every formula may use."""
-        return ["alpha", "beta", *self.parameters]
+        return [*self.orders, *self.parameters]
 
     @property
     def count(self) -> int:
@@ -55,7 +62,7 @@ class Cases:
         return Formula(text, parse(text, [*variables, *self.names]))
 
     def constants(self, case: Case) -> dict[str, float]:
-        orders = {"alpha": case["alpha"], "beta": case["beta"]}
+        orders = {name: case[name] for name in self.orders}
         own = {name: texts[case[name]].value(orders) for name, texts in self.parameters.items()}
         return orders | own
 
@@ -65,7 +72,7 @@ class Cases:
         """Where the case stands on these axes."""
         numbers = self.constants(case) | {"grading": grading if case["mesh"] == "graded" else None}
         texts = case | {"grading": case["grading"] or "default" * (case["mesh"] == "graded")}
-        return {axis: Setting(texts[axis], numbers.get(axis, case[axis])) for axis in shown}
+        return {axis: Setting(texts[axis] or "", numbers.get(axis, case[axis])) for axis in shown}
 
 
 def where(constants: dict[str, float], formula: Formula) -> str:
@@ -88,13 +95,13 @@ def _free(name: str, others: Iterable[str]) -> str:
     return name
 
 
-def _formulas(given: Any, config: Config) -> dict[str, Formula]:
+def _formulas(given: Any, ranges: dict[str, list[float]]) -> dict[str, Formula]:
     found: dict[Formula, str] = {}
     for text in values.several(values.text)(given):
-        formula = Formula(text, parse(text, ["alpha", "beta"]))
+        formula = Formula(text, parse(text, ranges))
         if formula in found:
             raise InputError(f"{text} repeats {found[formula]}; remove one of them")
-        for orders in ({"alpha": a, "beta": b} for a in config.alpha for b in config.beta):
+        for orders in (dict(zip(ranges, each, strict=True)) for each in product(*ranges.values())):
             if not math.isfinite(formula.value(orders)):
                 raise InputError(f"`{text}` is not finite{where(orders, formula)}")
         found[formula] = text

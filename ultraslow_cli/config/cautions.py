@@ -7,19 +7,22 @@ from dataclasses import replace
 import numpy as np
 
 from ultraslow_cli.arrays import Array
+from ultraslow_cli.config.schema import Config
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.problems.fields import Field, Sampler
 from ultraslow_cli.problems.statement import Statement
 from ultraslow_cli.studies.study import Series
 from ultraslow_cli.temporal.scheme import TimeScheme
 
+_ROUGH_WEIGHT = 1e-9
+"""A Gauss rule that is worse than this has met a weight that is not smooth."""
 _MOST_COMPARED = 6
 """Of the problems of a study, so many have their source derived to check the given one."""
 
 
-def cautions(statement: Statement, series: Sequence[Series]) -> Iterator[str]:
+def cautions(config: Config, statement: Statement, series: Sequence[Series]) -> Iterator[str]:
     """Those that start with `warning: ` are shown even under --quiet."""
-    if not (statement.exact or statement.source or statement.initial):
+    if not (statement.exact or statement.source or statement.initial or statement.reaction):
         yield "warning: the problem has no `exact`, `source` or `initial`, so its solution is zero"
     if statement.initial and "s" in statement.initial.tree.names:
         yield (
@@ -33,9 +36,22 @@ def cautions(statement: Statement, series: Sequence[Series]) -> Iterator[str]:
             f"`problem.exact` is cut off at the boundary, where it is {tail:.0e} of its size; "
             "errors cannot fall much below that share"
         )
+    if (error := max(each.finest.problem.kernel.accuracy for each in series)) > _ROUGH_WEIGHT:
+        yield (
+            f"warning: the integral over the order is good to only {error:.0e}, since its weight "
+            "is not smooth; give each smooth piece a term of its own"
+        )
+    if (
+        config.alpha
+        and config.problem.terms
+        and not any("alpha" in x.tree.names for t in statement.terms for x in t)
+    ):
+        yield "`problem.terms` does not use `alpha`, so `alpha` is not the order of any term"
+    if config.nonlinear != "implicit" and not statement.reaction:
+        yield "`nonlinear` has no effect without `problem.reaction`"
     for scheme in dict.fromkeys(each.finest.scheme for each in series):
         own = [each for each in series if each.finest.scheme == scheme]
-        largest = max(each.finest.alpha for each in own)
+        largest = max(each.finest.alpha % 1 for each in own)  # α = 1 gives a classical scheme
         if scheme.proved_below is not None and largest >= scheme.proved_below:
             yield f"the stability of {scheme} is not proved for α ≥ {scheme.proved_below:g}"
         yield from _of_grading(scheme, [each for each in own if each.case["mesh"] == "graded"])
@@ -43,7 +59,7 @@ def cautions(statement: Statement, series: Sequence[Series]) -> Iterator[str]:
 
 def _of_grading(scheme: TimeScheme, graded: list[Series]) -> Iterator[str]:
     by_default = [each.finest for each in graded if each.case["grading"] is None]
-    if capped := [s for s in by_default if s.mesh.grading != scheme.order(s.alpha) / s.alpha]:
+    if capped := [s for s in by_default if s.mesh.grading != s.default_grading]:
         yield (
             f"the grading of {scheme} at α = {_listed(s.alpha for s in capped)} is capped at "
             f"{capped[0].mesh.grading:.4g}, or the first step would underflow; "

@@ -32,8 +32,9 @@ def check_formulas(statement: Statement, series: Sequence[Series], faults: Fault
             for node in filter(None, dict.fromkeys(getattr(each, key) for each in problems)):
                 _keeps_its_digits(problem, formula, node)
                 _finite_in_space(problem, formula, node, grids)
-                if key == "exact":
+                if key == "exact" and problem.domain:
                     _zero_on_boundary(problem, node)
+                if key == "exact":
                     _bounded_at_start(problem, node)
             if key == "exact" and statement.source is None:
                 _derivable(problems)
@@ -64,6 +65,8 @@ def _thinned(count: int, most: int) -> Array:
 
 
 def _nodes(grid: Grid, most: int = _MOST_POINTS) -> dict[str, Array]:
+    if not grid.shape:
+        return {}
     each = round(most ** (1 / len(grid.shape)))
     axes = [
         a + (b - a) * (_thinned(n, each) / (n + 1))
@@ -99,12 +102,12 @@ def _require_finite(
         name: float(np.broadcast_to(values, finite.shape)[index]) for name, values in points.items()
     }
     span = first_not_finite(node, point).span
-    place = ", ".join(f"{name} = {value:g}" for name, value in point.items() if name != "s")
-    time = float(problem.clock.time(np.array(point["s"])))
+    time = {} if problem.steady else {"t": float(problem.clock.time(np.array(point["s"])))}
+    place = ", ".join(f"{name} = {x:g}" for name, x in (point | time).items() if name != "s")
     raise FormulaError(
         formula.text,
         span if span != (0, 0) else (0, len(formula.text)),
-        f"this is not finite at {place}, t = {time:g}; change the formula, the domain or the grid",
+        f"this is not finite at {place}; change the formula, the domain or the grid",
     )
 
 

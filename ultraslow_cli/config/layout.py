@@ -10,7 +10,7 @@ from ultraslow_cli.names import lookup, suggestion
 from ultraslow_cli.records.record import FIRST_AXES, Layout, StepKey
 from ultraslow_cli.studies import axes
 
-_COMPARED = ("scheme", "space", "engine", "history", *axes.OF_THE_ERROR)
+_COMPARED = ("scheme", "space", "nonlinear", "engine", "history", *axes.OF_THE_ERROR)
 """Methods and measures, which papers set side by side."""
 
 
@@ -34,6 +34,7 @@ def layout_of(config: Config, cases: Cases, steps: tuple[StepKey, ...], faults: 
         )
     varying = [group for group in groups if any(len(cases.values[axis]) > 1 for axis in group)]
     across, down = _preferences(groups, varying, chosen=bool(rows or columns))
+    across.sort(key=lambda group: group[0] in FIRST_AXES and cases.values[group[0]] == [None])
     columns = columns or [next((g for g in across if g not in rows), ("",))]
     rows = rows or [next((g for g in down if g not in columns), ("",))]
     (first_row, *inner_rows), (first_column, *inner_columns) = chain(*rows), chain(*columns)

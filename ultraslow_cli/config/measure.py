@@ -37,7 +37,7 @@ def fine_size(config: Config, sizes: list[tuple[int, int]]) -> tuple[int, int]:
     given, fine = config.error.fine or {}, []
     for symbol, counts in zip("MN", zip(*sizes, strict=True), strict=True):
         common = math.lcm(*counts)
-        default = common * math.ceil(_BEYOND[symbol][config.dimension] * max(counts) / common)
+        default = common * math.ceil(_BEYOND[symbol][config.dimension or 0] * max(counts) / common)
         refined = len(set(counts)) > 1 or (len(sizes) == 1 and not given)
         fine.append(given.get(symbol, default if refined else common))
         if fine[-1] % common or (refined and fine[-1] == max(counts)):

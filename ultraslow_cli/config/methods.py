@@ -9,12 +9,13 @@ import numpy as np
 from ultraslow_cli.config.cases import Cases
 from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.config.schema import Config
-from ultraslow_cli.errors import InputError
+from ultraslow_cli.errors import InputError, SolveError
 from ultraslow_cli.names import lookup, suggestion
 from ultraslow_cli.solvers.krylov import diagonal_stepper
 from ultraslow_cli.solvers.march import System, march
 from ultraslow_cli.spatial.stencil import Stencil
-from ultraslow_cli.studies.methods import BUILT_IN, Catalogue, describe
+from ultraslow_cli.studies.methods import BUILT_IN, Catalogue, describe, reason
+from ultraslow_cli.studies.study import Solve
 from ultraslow_cli.temporal.derivative import Derivative
 from ultraslow_cli.temporal.kernel import Kernel
 from ultraslow_cli.temporal.l12 import L12, L12AsPublished
@@ -70,8 +71,10 @@ def _try_out(scheme: TimeScheme, config: Config, histories: list[str]) -> None:
         raise InputError(
             f"`{scheme.name}` declares no `reach`, which `history: fast` needs; use `auto`"
         )
-    if scheme.reach is not None and histories != ["direct"] and config.alpha:
-        derivative = Derivative(scheme, Kernel.of_order(config.alpha[0]), Mesh(Clock(1, 2), 150, 1))
+    if scheme.reach is not None and histories != ["direct"]:
+        derivative = Derivative(
+            scheme, Kernel.of_order([*config.alpha, 0.5][0]), Mesh(Clock(1, 2), 150, 1)
+        )
         direct, fast = _relaxed(derivative, fast=False), _relaxed(derivative, fast=True)
         if math.isfinite(direct) and not math.isclose(direct, fast, rel_tol=1e-9):
             raise InputError(
@@ -93,20 +96,36 @@ def _relaxed(derivative: Derivative, *, fast: bool) -> float:
     return float(levels[-1, 0])
 
 
-def check_first_step(scheme: TimeScheme, coarsest: Mesh, faults: Faults) -> None:
-    clock = coarsest.clock
-    if isinstance(scheme, L12AsPublished) and clock.logarithmic and coarsest.tau >= clock.start:
+def check_scheme(coarsest: Solve, faults: Faults) -> bool:
+    """Whether the scheme takes the problem's terms."""
+    scheme, derivative, clock = coarsest.scheme, coarsest.derivative, coarsest.mesh.clock
+    if not derivative.kernel.is_single:
+        try:
+            if not (0 < derivative.sigma <= 1 and 0 < derivative.order < math.inf):
+                raise SolveError("it must have a positive order and 0 < sigma ≤ 1 for each order")
+            coarsest.with_steps(max(coarsest.steps, 4)).derivative.weights(range(1, 5))
+        except Exception as error:  # a plug-in may raise anything
+            published = " with `first_step: published`" * isinstance(scheme, L12AsPublished)
+            message = f"`{scheme.name}`{published} cannot take `problem.terms`: {reason(error)}"
+            faults.add_once("scheme", message)
+            return False
+    if (
+        isinstance(scheme, L12AsPublished)
+        and clock.logarithmic
+        and coarsest.mesh.tau >= clock.start
+    ):
         faults.add_once(
             "first_step",
             f"`published` uses the node t0 - τ, so τ must be below {clock.start:g}; refine τ",
         )
+    return True
 
 
 def stencils_of(
     config: Config, cases: Cases, catalogue: Catalogue, faults: Faults
 ) -> dict[str, Stencil]:
     stencils: dict[str, Stencil] = {}
-    for given in cases.values["space"]:
+    for given in cases.values["space"] if config.dimension != 0 else ():
         name = given or ("wsgd" if config.dimension == 1 else "centered")
         with faults.at("space"):
             stencil: Stencil = _named(name, catalogue.stencils, stencils)

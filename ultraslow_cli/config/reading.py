@@ -5,11 +5,12 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from ultraslow_cli.config import values
+from ultraslow_cli.config import schema, values
 from ultraslow_cli.config.document import Entry, from_python
 from ultraslow_cli.config.examples import PROBLEMS
 from ultraslow_cli.config.faults import Faults
-from ultraslow_cli.config.schema import REQUIRED, Config
+from ultraslow_cli.config.kinds import check_keys
+from ultraslow_cli.config.schema import Config
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.names import lookup, nearest, suggestion
 from ultraslow_cli.studies import axes
@@ -31,8 +32,16 @@ _RIVALS = {
 _OTHER_NAMES = {"dx": "h", "Δx": "h", "dt": "tau", "Δt": "tau", "Nx": "M", "Mx": "M", "Nt": "N"}
 """What scripts call the steps and counts of `grids`."""
 _REAL_LISTS = ("alpha", "beta", "grids.h", "grids.tau", "problem.domain", "problem.time")
-_LISTS = {*axes.KEYS.values(), *_REAL_LISTS, "grids.M", "grids.N", "table.rows", "table.columns"}
-_FORMULAS = ("problem.diffusivity", "problem.exact", "problem.source", "problem.initial")
+_LISTS = {
+    *axes.KEYS.values(),
+    *_REAL_LISTS,
+    "grids.M",
+    "grids.N",
+    "table.rows",
+    "table.columns",
+    "problem.terms",
+}
+_FORMULAS = [f"problem.{key}" for key in ("diffusivity", "exact", "source", "initial", "reaction")]
 
 
 def read(root: Entry, overrides: list[tuple[str, Entry]], faults: Faults) -> Config:
@@ -48,9 +57,7 @@ def read(root: Entry, overrides: list[tuple[str, Entry]], faults: Faults) -> Con
     _expand_problem(entries, changes, faults)
     entries = {key: entry for key, entry in (entries | changes).items() if not _is_empty(entry)}
     _refuse_lists(entries, faults)
-    for key, example in REQUIRED.items():
-        if faults.clear(key) and not any(given.split(".")[0] == key for given in entries):
-            faults.add(key, f"is missing; add a line such as `{example}`")
+    check_keys(entries, _dimension(entries), faults)
     try:
         return Config.model_validate(_nested(entries))
     except ValidationError as error:
@@ -159,15 +166,19 @@ def _overridden(
     return changes
 
 
+def _dimension(entries: dict[str, Entry]) -> int | None:
+    try:
+        return schema.read_dimension(entries.get("dimension", Entry("")).text)
+    except InputError:
+        return None  # reported with the other values
+
+
 def _expand_problem(entries: dict[str, Entry], changes: dict[str, Entry], faults: Faults) -> None:
     """Puts a named or default problem's keys in `entries`, where overrides can change them."""
     name = changes.pop("problem", None) or entries.pop("problem", None)
     if name is None and any(key.startswith("problem.") for key in entries):
         return
-    try:
-        dimension = values.count(1, 3)((entries | changes).get("dimension", Entry("")).text)
-    except InputError:
-        dimension = None  # reported with the other values
+    dimension = _dimension(entries | changes)
     with faults.at("problem"):
         if name is not None:
             named = PROBLEMS[values.choice(*PROBLEMS)(name.text)]
@@ -181,7 +192,8 @@ def _expand_problem(entries: dict[str, Entry], changes: dict[str, Entry], faults
             return
         else:
             raise InputError(
-                "is missing, and the paper has no 3D example; add `problem: {exact: ...}`"
+                f"is missing, and the paper has no {dimension}D example; "
+                "add `problem: {exact: ...}`"
             )
         entries |= {f"problem.{key}": from_python(value, "") for key, value in named.keys.items()}
 
@@ -195,7 +207,7 @@ def _nested(entries: dict[str, Entry]) -> dict[str, Any]:
 
 
 def _raw(entry: Entry, depth: int = 0) -> Any:
-    if entry.items is not None and depth < 2:
+    if entry.items is not None and depth < 3:
         return [_raw(item, depth + 1) for item in entry.items]
     if entry.pairs is not None and depth < 2:
         pairs = {

@@ -5,7 +5,7 @@ from typing import Any
 from ultraslow_cli.config import grids
 from ultraslow_cli.config.cases import Cases, where
 from ultraslow_cli.config.faults import Faults
-from ultraslow_cli.config.schema import GridKeys
+from ultraslow_cli.config.schema import Config, GridKeys
 from ultraslow_cli.config.values import MAX_COUNT
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.problems.statement import Formula
@@ -23,16 +23,18 @@ class Refinement:
     """One direction may be coupled: a formula in the step or count of the other."""
 
     def __init__(
-        self, keys: GridKeys, cases: Cases, domain: Box | None, clock: Clock | None, faults: Faults
+        self, config: Config, cases: Cases, domain: Box | None, clock: Clock | None, faults: Faults
     ) -> None:
         self._domain, self._clock, self._faults = domain, clock, faults
-        self._keys = {way: key for way in _RIVALS if (key := _given(keys, way, faults))}
+        keys, lacking = config.grids, ["M"] * (config.dimension == 0)
+        ways = [way for way in _RIVALS if way not in lacking]
+        self._keys = {way: key for way in ways if (key := _given(keys, way, faults))}
         given = {way: getattr(keys, key) for way, key in self._keys.items()}
         self._unequal = [mesh for mesh in cases.values["mesh"] if mesh != "uniform"]
         if self._unequal and self._keys.get("N") == "tau":
             faults.add("grids.tau", f"{self._no_step}; give the number of steps `N`")
         listed = {way: value for way, value in given.items() if isinstance(value, list)}
-        self._counts: dict[str, list[int]] = {"M": [], "N": []}
+        self._counts: dict[str, list[int]] = {way: [1] * (way in lacking) for way in _RIVALS}
         if domain and "M" in listed:
             self._counts["M"] = grids.space_counts(self._keys["M"], listed["M"], domain, faults)
         if clock and "N" in listed:
@@ -51,7 +53,7 @@ class Refinement:
         self.by_space = refined[:1] == ["M"]
 
     def key_of(self, way: str) -> str:
-        return f"grids.{self._keys[way]}"
+        return f"grids.{self._keys.get(way, way)}"
 
     def sizes(self, constants: dict[str, float]) -> list[tuple[int, int]]:
         """From coarse to fine; empty if they cannot be known."""
@@ -70,6 +72,8 @@ class Refinement:
 
     def _coupling(self, way: str, given: dict[str, Any], cases: Cases) -> Formula:
         formula = cases.formula(given[way].replace("τ", "tau"), *sorted(_STEP_NAMES))
+        if self._counts[_OTHER[way]] and _OTHER[way] not in self._keys:
+            raise InputError("there is no other direction to couple it to; give numbers")
         other = " or ".join(f"`{name}`" for name in _RIVALS[_OTHER[way]])
         if formula.tree.names.intersection(_RIVALS[way]):
             raise InputError(f"`{formula.text}` depends on itself; write it in {other}")

@@ -13,13 +13,6 @@ from ultraslow_cli.config.examples import PROBLEMS
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.names import lookup
 
-REQUIRED = {
-    "dimension": "dimension: 1",
-    "scheme": "scheme: l2-1sigma",
-    "alpha": "alpha: 0.5",
-    "beta": "beta: 1.5",
-    "grids": "grids: {h: [1/8, 1/16, 1/32], tau: 0.001}",
-}
 _NUMBER = {"type": ["number", "string"]}
 _STEP_NAME = re.compile(r"(?<![^\W\d])(h|m|n|tau|τ)(?!\w)", re.IGNORECASE)
 _PAIR = {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}
@@ -27,6 +20,15 @@ _FINE_GRID = {
     "type": "object",
     "properties": {"M": _NUMBER, "N": _NUMBER},
     "additionalProperties": False,
+}
+_TERMS = {
+    "type": "array",
+    "items": {
+        "type": "object",
+        "properties": {"order": {"anyOf": [_NUMBER, _PAIR]}, "weight": _NUMBER},
+        "required": ["order"],
+        "additionalProperties": False,
+    },
 }
 
 
@@ -81,6 +83,32 @@ def _fine_grid(raw: Any) -> dict[str, int]:
     return {key: values.count(2)(count) for key, count in counts.items()}
 
 
+def read_dimension(raw: Any) -> int:
+    if (found := values.number(raw)) not in (0, 1, 2, 3):
+        raise InputError(f"{raw} is out of range; it must be 1, 2 or 3, or 0 for an ODE")
+    return int(found)
+
+
+def _terms(raw: Any) -> list[dict[str, Any]]:
+    terms = []
+    for item in raw if isinstance(raw, list) else [raw]:
+        keys = item if isinstance(item, dict) else {}
+        term = {lookup(key, ("order", "weight")) or "": value for key, value in keys.items()}
+        if "order" not in term or "" in term or len(term) < len(keys):
+            raise InputError(
+                "each term has an `order` and a `weight`, as in [{order: 0.7, weight: 1}]; "
+                "quote a formula that holds a comma"
+            )
+        order, weight = term["order"], values.text(term.get("weight", "1"))
+        if isinstance(order, list) and len(order) != 2:
+            raise InputError("a distributed order is [a, b]; give several orders a term each")
+        order = list(map(values.text, order)) if isinstance(order, list) else values.text(order)
+        terms.append({"order": order, "weight": weight})
+    if not terms:
+        raise InputError("the list is empty; for a steady problem set `derivative: none`")
+    return terms
+
+
 def _key(description: str, default: Any = None) -> Any:
     return Field(default, description=description)
 
@@ -106,6 +134,10 @@ class ProblemKeys(_Keys):
         "The derivative in time.", "caputo-hadamard"
     )
     diffusivity: Annotated[str, _FORMULA] = _key("The factor of the operator in space.", "1")
+    terms: Annotated[list[dict[str, Any]] | None, _Read(_terms, _TERMS)] = _key(
+        "The terms in time, each with an order (or a range of orders) and a weight."
+    )
+    reaction: Annotated[str | None, _FORMULA] = _key("r(u), on the right-hand side.")
     exact: Annotated[str | None, _FORMULA] = _key("The solution, from which the rest is derived.")
     source: Annotated[str | None, _FORMULA] = _key("The right-hand side f.")
     initial: Annotated[str | None, _FORMULA] = _key("The value at t0.")
@@ -157,11 +189,14 @@ class Config(_Keys):
     """A convergence study for ultraslow."""
 
     title: Annotated[str | None, _TEXT] = _key("The caption; by default made from the study.")
-    dimension: Annotated[int, _Read(values.count(1, 3), {"enum": [1, 2, 3]})] = _key("Of space.", 0)
+    dimension: Annotated[int | None, _Read(read_dimension, {"enum": [0, 1, 2, 3]})] = _key(
+        "Of space; 0 is an ODE."
+    )
     scheme: Annotated[list[str], _TEXT.or_list()] = _key("l2-1sigma, l1-2, l1 or a plug-in's.", [])
     alpha: Annotated[
-        list[float], _Read(values.within(0, 1, "between 0 and 1, both excluded"), _NUMBER).or_list()
-    ] = _key("The order in time, 0 < α < 1.", [])
+        list[float],
+        _Read(values.within(0, math.nextafter(1, 2), "above 0 and at most 1"), _NUMBER).or_list(),
+    ] = _key("The order in time, 0 < α ≤ 1.", [])
     beta: Annotated[
         list[float],
         _Read(values.within(0, math.nextafter(2, 3), "above 0 and at most 2"), _NUMBER).or_list(),
@@ -178,6 +213,9 @@ class Config(_Keys):
     )
     grids: GridKeys = Field(default_factory=GridKeys, description="A list is what gets refined.")
     error: ErrorKeys = Field(default_factory=ErrorKeys, description="How errors are measured.")
+    nonlinear: Annotated[str | list[str], _choice("implicit", "linearized").axis()] = _key(
+        "Newton's method at each step, or one iteration of it.", "implicit"
+    )
     first_step: Annotated[str, _choice("l1", "published")] = _key("The first step of L1-2.", "l1")
     expect: Annotated[str | None, _FORMULA] = _key("The expected order: a number or a formula.")
     reference: Annotated[str | None, _TEXT] = _key("A CSV of errors, relative to the config.")
@@ -201,9 +239,14 @@ def json_schema() -> dict[str, Any]:
     for section in (schema, *schema["$defs"].values()):
         for key in section["properties"].values():
             key.pop("title", None)
-            if key.get("default") in (None, [], {}, 0):
+            if key.get("default") in (None, [], {}):
                 key.pop("default", None)
     problem = schema["properties"]["problem"]
     problem["anyOf"] = [{"enum": list(PROBLEMS)}, {"$ref": problem.pop("$ref")}]
     draft = "https://json-schema.org/draft/2020-12/schema"
-    return {"$schema": draft, **schema, "title": "ultraslow config", "required": list(REQUIRED)}
+    return {
+        "$schema": draft,
+        **schema,
+        "title": "ultraslow config",
+        "required": ["dimension", "grids"],
+    }

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Collection
+from dataclasses import replace
 from functools import cache
 
 from ultraslow_cli.config import grids, methods
 from ultraslow_cli.config.cases import Cases, where
+from ultraslow_cli.config.coefficients import check_coefficients
 from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.config.measure import against_of, fine_size
 from ultraslow_cli.config.refinement import Refinement
@@ -13,11 +15,13 @@ from ultraslow_cli.config.schema import Config
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.problems.statement import Formula, Statement
 from ultraslow_cli.records.record import Measure
+from ultraslow_cli.spatial.centered import Centered
 from ultraslow_cli.spatial.grid import Grid
 from ultraslow_cli.spatial.stencil import Stencil
 from ultraslow_cli.studies import axes
 from ultraslow_cli.studies.axes import Case
 from ultraslow_cli.studies.study import Series, Solve, rows_of
+from ultraslow_cli.temporal.l1 import L1
 from ultraslow_cli.temporal.mesh import Mesh, steepest_grading
 from ultraslow_cli.temporal.scheme import TimeScheme
 
@@ -44,6 +48,10 @@ class SeriesMaker:
         self._schemes, self._stencils = schemes, stencils
         self._shown = [axis for axis in cases.values if axis in shown]
         self._grid = cache(Grid)
+        if config.dimension == 0 and "h1" in cases.values["norm"]:
+            faults.add(
+                "error.norm", "an ODE (`dimension: 0`) has no differences in space; use `l2`"
+            )
         self._gradings = self._read_gradings()
         self._expect: Formula | None = None
         with faults.at("expect"):
@@ -65,35 +73,31 @@ class SeriesMaker:
             if not faults.clear("error.fine"):
                 return None
         self._check_nesting(statement, sizes)
-        problem = statement.problem(constants | {"t0": clock.start})
-        if not 0 < problem.transport.diffusivity.value < math.inf:
-            value = (
-                f"{problem.transport.diffusivity.value:g}{where(constants, statement.diffusivity)}"
-            )
-            faults.add_once("problem.diffusivity", f"{value} is out of range; it must be positive")
+        if not check_coefficients(statement, constants, faults):
             return None
-        scheme, stencil = self._schemes[case["scheme"]], self._stencils[case["space"]]
-        grading = self._grading(case, constants, steepest_grading(sizes[-1][1], clock.span))
+        # A steady problem is one step of any scheme, and an ODE has no use for its stencil.
+        scheme = self._schemes.get(case["scheme"], L1())
+        stencil = self._stencils.get(case["space"], Centered())
+        coarsest = Mesh(clock, sizes[0][1], None if case["mesh"] == "uniform" else 1.0)
+        draft = Solve(
+            statement.problem(constants, clock.span), stencil, Grid(statement.domain, 1), scheme,
+            coarsest, case["engine"], case["history"], case["nonlinear"],
+        )  # fmt: skip
+        if not methods.check_scheme(draft, faults):
+            return None
+        grading = self._grading(case, constants, draft, steepest_grading(sizes[-1][1], clock.span))
         if grading is not None and math.isnan(grading):
             return None
-        methods.check_first_step(scheme, Mesh(clock, sizes[0][1]), faults)
+        problem = statement.problem(constants, Mesh(clock, sizes[-1][1], grading).narrowest() / 2)
         settings = cases.settings(case, self._shown, grading)
         remark = "".join(
             f", {axis} = {setting.text}"
             for axis, setting in settings.items()
             if setting.text and axis not in axes.OF_THE_ERROR
         )
+        draft = replace(draft, problem=problem, remark=remark)
         solves = [
-            Solve(
-                problem,
-                stencil,
-                self._grid(statement.domain, m),
-                scheme,
-                Mesh(clock, n, grading),
-                case["engine"],
-                case["history"],
-                remark=remark,
-            )
+            replace(draft, grid=self._grid(statement.domain, m), mesh=Mesh(clock, n, grading))
             for m, n in sizes
         ]
         fine = solves.pop() if self._against == "fine" else None
@@ -114,13 +118,14 @@ class SeriesMaker:
                 raise InputError(f"has no effect on a {meshes[0]} mesh; add `mesh: graded`")
         return {text: formula for formula, text in gradings.items()}
 
-    def _grading(self, case: Case, constants: dict[str, float], steepest: float) -> float | None:
+    def _grading(
+        self, case: Case, constants: dict[str, float], solve: Solve, steepest: float
+    ) -> float | None:
         """NaN if it is out of range."""
         if case["mesh"] != "graded":
             return None if case["mesh"] == "uniform" else 1.0
         if (formula := self._gradings.get(case["grading"])) is None:
-            alpha = constants["alpha"]
-            return float(min(self._schemes[case["scheme"]].order(alpha) / alpha, steepest))
+            return min(solve.default_grading, steepest)
         if 1 <= (grading := formula.value(constants)) <= steepest:
             return grading
         limit = f"above {steepest:.4g} the first step is too small for doubles"

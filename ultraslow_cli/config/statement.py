@@ -1,37 +1,69 @@
 """From the keys under `problem` to the problem's statement."""
 
+from typing import Any
+
 from ultraslow_cli.config import grids
 from ultraslow_cli.config.cases import Cases
 from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.config.schema import Config
 from ultraslow_cli.errors import InputError
-from ultraslow_cli.problems.statement import Formula, Statement
+from ultraslow_cli.formulas.parser import FormulaError
+from ultraslow_cli.formulas.tokens import standard_name
+from ultraslow_cli.problems.statement import SINGLE_TERM, Formula, StatedTerm, Statement
 from ultraslow_cli.spatial.grid import AXES, Box
 from ultraslow_cli.temporal.mesh import Clock
+
+_TIME = ("t", "s", "t0")
+_ELSEWHERE = {"u": "only `problem.reaction` may depend on `u`; move that term there"}
+"""Names that mean something in other formulas."""
 
 
 def statement_of(
     config: Config, cases: Cases, domain: Box | None, clock: Clock | None, faults: Faults
 ) -> Statement | None:
     """A faulty formula is left out, so that the others can still be checked."""
-    space_and_time = [*AXES[: config.dimension or 3], "t", "s", "t0"]
+    space = list(AXES[: 3 if config.dimension is None else config.dimension])
 
-    def formula(key: str, variables: list[str] = space_and_time) -> Formula | None:
+    def formula(key: str, *variables: str) -> Formula | None:
         with faults.at(f"problem.{key}"):
             if (text := getattr(config.problem, key)) is not None:
-                return cases.formula(text, *variables)
+                return _formula(text, cases, *variables)
         return None
 
-    diffusivity = formula("diffusivity", [])
-    exact, source, initial = map(formula, ("exact", "source", "initial"))
-    source_cells = _source_cells(config, domain, faults)
-    if not (domain and clock and diffusivity):
+    diffusivity, reaction = formula("diffusivity"), formula("reaction", *space, *_TIME, "u")
+    exact, source, initial = (
+        formula(key, *space, *_TIME) for key in ("exact", "source", "initial")
+    )
+    terms, source_cells = SINGLE_TERM, _source_cells(config, domain, faults)
+    with faults.at("problem.terms"):
+        terms = tuple(_term(term, cases) for term in config.problem.terms or ()) or terms
+    if domain is None or not (clock and diffusivity and faults.clear("problem.terms")):
         return None
-    return Statement(domain, clock, diffusivity, exact, source, initial, source_cells)
+    return Statement(
+        domain, clock, diffusivity, exact, source, initial, source_cells, terms, reaction
+    )
+
+
+def _formula(text: str, cases: Cases, *variables: str) -> Formula:
+    try:
+        return cases.formula(text, *variables)
+    except FormulaError as error:
+        name = standard_name(text[slice(*error.span)])
+        if name not in _ELSEWHERE or not error.reason.startswith("unknown name"):
+            raise
+        raise FormulaError(text, error.span, _ELSEWHERE[name]) from None
+
+
+def _term(term: dict[str, Any], cases: Cases) -> StatedTerm:
+    ends = term["order"] if isinstance(term["order"], list) else [term["order"]] * 2
+    low, high = (_formula(text, cases, *_TIME) for text in ends)
+    if isinstance(term["order"], list) and low == high:
+        raise InputError(f"the range [{low.text}, {high.text}] is empty; write one order")
+    return StatedTerm(low, high, _formula(term["weight"], cases, *_TIME, "order"))
 
 
 def domain_of(config: Config, faults: Faults) -> Box | None:
-    if not faults.clear("dimension", "problem.domain"):
+    if config.dimension is None or not faults.clear("problem.domain"):
         return None
     sides = config.problem.domain
     if len(sides) not in (1, config.dimension):

@@ -36,7 +36,7 @@ class FormulaError(InputError):
         shown = re.sub(r"\s", " ", half_width(text[left:right]))
         marks = " " * (start - left) + "^" * max(1, min(stop, right) - start)
         super().__init__(f"{reason}\n    {shown}\n    {marks}")
-        self.reason = reason
+        self.reason, self.span = reason, span
 
 
 def parse(text: str, variables: Collection[str] = ()) -> Node:

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
+from typing import NamedTuple
 
-from ultraslow_cli.formulas.expression import ONE, Node, evaluate, number, substitute
+from ultraslow_cli.formulas.expression import ONE, ZERO, Node, evaluate, number, substitute
 from ultraslow_cli.problems.clock_form import in_clock
+from ultraslow_cli.problems.kernels import OrderRange, kernel_of
 from ultraslow_cli.problems.problem import Problem, Transport
 from ultraslow_cli.spatial.grid import Box
-from ultraslow_cli.temporal.kernel import Kernel
+from ultraslow_cli.temporal.kernel import STEADY
 from ultraslow_cli.temporal.mesh import Clock
 
 
@@ -21,8 +23,22 @@ class Formula:
         return float(evaluate(self.tree, constants))
 
 
+class StatedTerm(NamedTuple):
+    """The two ends of the order are one formula unless it is distributed."""
+
+    low: Formula
+    high: Formula
+    weight: Formula
+
+
+_ALPHA = Formula("alpha", Node("alpha"))
+SINGLE_TERM: tuple[StatedTerm, ...] = (StatedTerm(_ALPHA, _ALPHA, Formula("1", ONE)),)
+
+
 @dataclass(frozen=True)
 class Statement:
+    """Its methods take the `constants`: α, β and the parameters, as far as it has them."""
+
     domain: Box
     clock: Clock
     diffusivity: Formula
@@ -30,26 +46,36 @@ class Statement:
     source: Formula | None = None
     initial: Formula | None = None
     source_cells: int | None = None
+    terms: tuple[StatedTerm, ...] = SINGLE_TERM
+    """A steady problem has none."""
+    reaction: Formula | None = None
 
-    def problem(self, constants: Mapping[str, float]) -> Problem:
-        """`constants` are α, β, t0 and the parameters."""
+    def bind(self, formula: Formula, constants: Mapping[str, float]) -> Node:
+        values = {**constants, "t0": self.clock.start}
+        used = tuple(item for item in values.items() if item[0] in formula.tree.names)
+        return _bind(formula.text, formula.tree, self.clock, used)
+
+    def order_ranges(self, constants: Mapping[str, float]) -> tuple[OrderRange, ...]:
+        return tuple(OrderRange(*(self.bind(x, constants) for x in term)) for term in self.terms)
+
+    def problem(self, constants: Mapping[str, float], shortest: float) -> Problem:
+        """`shortest` is the narrowest step in the clock with which it will be solved."""
 
         def bound(formula: Formula | None) -> Node | None:
-            if formula is None:
-                return None
-            used = tuple(item for item in constants.items() if item[0] in formula.tree.names)
-            return _bind(formula.text, formula.tree, self.clock, used)
+            return None if formula is None else self.bind(formula, constants)
 
+        terms = self.order_ranges(constants)
         return Problem(
             domain=self.domain,
             clock=self.clock,
-            kernel=Kernel.of_order(constants["alpha"]),
-            transport=Transport(constants["beta"], bound(self.diffusivity) or ONE),
-            constants=tuple(item for item in constants.items() if item[0] != "t0"),
+            kernel=kernel_of(terms, self.clock.span, shortest) if terms else STEADY,
+            transport=Transport(constants.get("beta", 2.0), self.bind(self.diffusivity, constants)),
             exact=bound(self.exact),
             source=bound(self.source),
             initial=bound(self.initial),
             source_cells=self.source_cells,
+            reaction=bound(self.reaction) or ZERO,
+            constants=tuple(constants.items()),
         )
 
 

@@ -5,7 +5,7 @@ from ultraslow_cli.reports.text import Spell, columns
 from ultraslow_cli.solvers.engines import engine_of
 from ultraslow_cli.solvers.march import history_of
 from ultraslow_cli.solvers.plan import Task
-from ultraslow_cli.studies.study import Study
+from ultraslow_cli.studies.study import Solve, Study
 
 
 def plan_text(studies: list[Study], tasks: list[Task], spell: Spell) -> str:
@@ -15,14 +15,11 @@ def plan_text(studies: list[Study], tasks: list[Task], spell: Spell) -> str:
     rows = [
         [
             study.name,
-            solve.scheme.name + solve.remark,
-            *(
-                f"{value:.10g}"
-                for value in (solve.alpha, solve.beta, solve.grid.cells, solve.steps)
-            ),
+            ("steady" if solve.problem.steady else solve.scheme.name) + solve.remark,
+            *("-" if value is None else f"{value:.10g}" for value in _numbers(solve)),
             str(solve.grid.size),
             engine_of(solve).name,
-            history_of(solve),
+            "-" if solve.problem.steady else history_of(solve),
             memory.in_units(needs[solve]),
         ]
         for study in studies
@@ -34,3 +31,13 @@ def plan_text(studies: list[Study], tasks: list[Task], spell: Spell) -> str:
         f"{columns(heads, rows, spell)}\n{len(rows)} solves, {len(needs)} of them distinct; "
         f"about {peak} a job\n"
     )
+
+
+def _numbers(solve: Solve) -> list[float | None]:
+    given, steps = dict(solve.problem.constants), None if solve.problem.steady else solve.steps
+    return [
+        given.get("alpha"),
+        given.get("beta"),
+        solve.grid.cells if solve.grid.shape else None,
+        steps,
+    ]

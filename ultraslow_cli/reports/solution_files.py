@@ -24,11 +24,9 @@ def save_solution(solution: Solution, path: Path) -> None:
             np.savez(file, **values)
             return
         axes = [name for name in "xyz" if name in values]
-        file.write(",".join(["t", *axes, "u\n"]).encode())
-        points = [
-            grid.ravel() for grid in np.meshgrid(*(values[name] for name in axes), indexing="ij")
-        ]
+        timed = solution.derivative != "none"
+        file.write(",".join([*["t"] * timed, *axes, "u\n"]).encode())
+        points = [x.ravel() for x in np.meshgrid(*(values[name] for name in axes), indexing="ij")]
         for t, u in zip(solution.t, solution.u, strict=True):
-            np.savetxt(
-                file, np.column_stack([np.full(u.size, t), *points, u.ravel()]), "%.17g", ","
-            )
+            columns = [*[np.full(u.size, t)] * timed, *points, u.ravel()]
+            np.savetxt(file, np.column_stack(columns), "%.17g", ",")

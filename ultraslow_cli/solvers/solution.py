@@ -7,19 +7,25 @@ import numpy as np
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import InputError, SolveError
+from ultraslow_cli.formulas.expression import ZERO
+from ultraslow_cli.problems.dirichlet import boundary_field
 from ultraslow_cli.solvers.engine import Batch
 from ultraslow_cli.solvers.engines import levels_of
 from ultraslow_cli.solvers.levels import Levels
 from ultraslow_cli.solvers.norms import LevelNorms
+from ultraslow_cli.spatial.grid import AXES
 from ultraslow_cli.studies.study import Solve
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """`u` at the times `t`, with time first and the boundary included."""
+    """`u` at the times `t`, with time first and the boundary included.
+
+    What a problem lacks is None. A steady one has one level, and NaN for its time.
+    """
 
     t: Array
-    x: Array
+    x: Array | None
     y: Array | None
     z: Array | None
     u: Array
@@ -27,15 +33,19 @@ class Solution:
     """The clock at every level, from 0 to N."""
     norm: Array
     """The discrete l2 norm at every level."""
-    scheme: str
-    alpha: float
-    beta: float
+    scheme: str | None
+    alpha: float | None
+    beta: float | None
     derivative: str
     source_accuracy: float
     """The estimated relative error of a derived source."""
+    trajectory: Array | None = None
+    """Of an ODE, u at every level."""
 
 
 def nearest_levels(solve: Solve, times: Sequence[float]) -> list[int]:
+    if solve.problem.steady:
+        raise InputError("a steady problem has no times to choose from; remove --at")
     mesh = solve.mesh
     start, end = mesh.clock.start, mesh.clock.end
     for time in times:
@@ -50,13 +60,20 @@ def nearest_levels(solve: Solve, times: Sequence[float]) -> list[int]:
 def solution(
     solve: Solve, levels: list[int], report: Callable[[float], None] = lambda _: None
 ) -> Solution:
-    grid, mesh = solve.grid, solve.mesh
-    u = np.zeros((len(levels), *(n + 2 for n in grid.shape)))
+    problem, grid, mesh = solve.problem, solve.grid, solve.mesh
+    wanted, s = np.array(levels, dtype=int), mesh.nodes(np.arange(mesh.steps + 1))
+    u = _with_boundary(solve, s[wanted])
     interior = u[:, *(slice(1, -1),) * len(grid.shape)]
-    wanted, norm, norms = np.array(levels, dtype=int), np.empty(mesh.steps + 1), LevelNorms()
+    norm, norms, trajectory = (
+        np.empty(len(s)),
+        LevelNorms(),
+        None if grid.shape else np.empty(len(s)),
+    )
     for event in levels_of(solve, Batch({solve}, report)):
         if isinstance(event, Levels):
             norm[event.numbers] = norms(grid, "l2", event)
+            if trajectory is not None:
+                trajectory[event.numbers] = event.values()[:, 0]
             first, last = event.numbers[[0, -1]]
             for k in np.flatnonzero((wanted >= first) & (wanted <= last)):
                 interior[k] = event.values(wanted[k] - first).reshape(grid.shape)
@@ -64,22 +81,24 @@ def solution(
             raise SolveError(f"{solve}: {event.failure}")
         else:
             accuracy = event.source_accuracy
-    x, y, z = [*grid.axes(), None, None][:3]
-    assert x is not None
+    x, y, z = [*grid.axes(), None, None, None][:3]
+    alpha, beta = map(dict(problem.constants).get, ("alpha", "beta"))
+    if problem.steady:
+        never = np.full(1, np.nan)
+        return Solution(never, x, y, z, u, never, norm[1:], None, alpha, beta, "none", accuracy)
     derivative = "caputo-hadamard" if mesh.clock.logarithmic else "caputo"
-    s = mesh.nodes(np.arange(mesh.steps + 1))
-    scheme = solve.scheme.name
-    return Solution(
-        mesh.times(wanted),
-        x,
-        y,
-        z,
-        u,
-        s,
-        norm,
-        scheme,
-        solve.alpha,
-        solve.beta,
-        derivative,
-        accuracy,
-    )
+    names = solve.scheme.name, alpha, beta, derivative
+    return Solution(mesh.times(wanted), x, y, z, u, s, norm, *names, accuracy, trajectory)
+
+
+def _with_boundary(solve: Solve, s: Array) -> Array:
+    """Levels at these clock values that hold the Dirichlet values, and zeros inside."""
+    grid = solve.grid
+    u = np.zeros((len(s), *(n + 2 for n in grid.shape)))
+    if solve.problem.boundary != ZERO:
+        outside = np.pad(np.zeros(grid.shape, bool), 1, constant_values=True)
+        points = {
+            name: x[k] for name, x, k in zip(AXES, grid.axes(), np.nonzero(outside), strict=False)
+        }
+        u[:, outside] = boundary_field(solve.problem, points)(s)
+    return u

@@ -10,7 +10,7 @@ Case: TypeAlias = dict[str, Any]
 KEYS = {
     key.rpartition(".")[2]: key
     for key in (
-        "scheme", "alpha", "beta", "space", "engine", "history",
+        "scheme", "alpha", "beta", "space", "nonlinear", "engine", "history",
         "grids.mesh", "grids.grading", "error.norm", "error.at", "error.part",
     )
 }  # fmt: skip

@@ -54,6 +54,11 @@ class Solve:
         capped = self.nonlinear == "linearized" and self.problem.linear_reaction is None
         return min(self.derivative.order, 2 if capped else math.inf)
 
+    @property
+    def default_grading(self) -> float:
+        """What gives the full order to a solution that starts like s^α."""
+        return max(1.0, self.order_in_time / self.problem.kernel.highest_at_start)
+
     def with_steps(self, steps: int) -> "Solve":
         return replace(self, mesh=replace(self.mesh, steps=steps))
 

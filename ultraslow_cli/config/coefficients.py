@@ -1,0 +1,83 @@
+"""Checks that the orders, weights and coefficients of a case stay in their ranges."""
+
+import math
+
+import numpy as np
+
+from ultraslow_cli.config.cases import where
+from ultraslow_cli.config.faults import Faults
+from ultraslow_cli.errors import InputError
+from ultraslow_cli.formulas.expression import Node, number, substitute
+from ultraslow_cli.problems.extremes import Extreme, extremes
+from ultraslow_cli.problems.statement import Formula, StatedTerm, Statement
+from ultraslow_cli.spatial.grid import AXES
+
+_ROUND_OFF = 1e-14
+
+
+def check_coefficients(statement: Statement, constants: dict[str, float], faults: Faults) -> bool:
+    """Whether the case's problem can be made."""
+    case, keys = _Case(statement, constants), ("exact", "source", "initial", "reaction")
+    for key in keys:
+        with faults.once_at(f"problem.{key}"):
+            case.bind(getattr(statement, key))
+    with faults.once_at("problem.terms"):
+        weights = [case.check_term(term) for term in statement.terms]
+        if weights and not any(weights):
+            raise InputError("every weight is zero; for a steady problem set `derivative: none`")
+    with faults.once_at("problem.diffusivity"):
+        case.check_diffusivity()
+    return case.bound and faults.clear("problem.terms", "problem.diffusivity")
+
+
+class _Case:
+    def __init__(self, statement: Statement, constants: dict[str, float]) -> None:
+        self.bound = True
+        self._statement, self._constants = statement, constants
+        box = dict(zip(AXES, statement.domain, strict=False))
+        self._ranges = box | {"s": (0.0, statement.clock.span), "share": (1e-9, 1 - 1e-9)}
+
+    def bind(self, formula: Formula | None) -> Node:
+        """The values of α or a parameter may be out of a function's range."""
+        try:
+            return self._statement.bind(formula, self._constants) if formula else number(0)
+        except InputError:
+            self.bound = False
+            raise
+
+    def check_term(self, term: StatedTerm) -> float:
+        """Returns its largest weight."""
+        low, high, weight = map(self.bind, term)
+        length, distributed = high + number(-1) * low, term.low != term.high
+        for formula, node in ((term.low, low), (term.high, high)):
+            floor = -_ROUND_OFF if distributed else _ROUND_OFF * bool(node.names)
+            for found in extremes(node, self._ranges):
+                if not floor < found.value <= 1 + _ROUND_OFF:
+                    limits = "from 0 to 1" if distributed else "above 0 and at most 1"
+                    raise InputError(f"the order {self._is(formula, found)}; it must be {limits}")
+        if distributed and not extremes(length, self._ranges)[0].value > 0:
+            ends = f"[{term.low.text}, {term.high.text}]"
+            raise InputError(f"the range {ends} is empty; the first order must be the smaller")
+        order = low + Node("share") * length if distributed else low
+        least, largest = extremes(substitute(weight, {"order": order}), self._ranges)
+        if not (math.isfinite(least.value) and least.value >= -_ROUND_OFF * largest.value):
+            raise InputError(
+                f"the weight {self._is(term.weight, least)}; it must be finite and not negative"
+            )
+        return largest.value
+
+    def check_diffusivity(self) -> None:
+        formula = self._statement.diffusivity
+        least, largest = extremes(self.bind(formula), self._ranges)
+        if not 0 < _ROUND_OFF * largest.value < least.value < math.inf:
+            raise InputError(
+                f"{self._is(formula, least)}; it must be positive and finite everywhere"
+            )
+
+    def _is(self, formula: Formula, found: Extreme) -> str:
+        point = {name: x for name, x in found.point.items() if name in AXES}
+        if "s" in found.point:
+            point["t"] = float(self._statement.clock.time(np.array(found.point["s"])))
+        place = ", ".join(f"{name} = {round(x, 7):z.6g}" for name, x in point.items())
+        value = f"{round(found.value, 14):z.6g}{f' at {place}' * bool(place)}"
+        return f"`{formula.text}` is {value}{where(self._constants, formula)}"
