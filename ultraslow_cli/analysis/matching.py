@@ -147,8 +147,8 @@ def _same(given: Setting, ours: Setting, constants: tuple[tuple[str, float], ...
 
 def _rounds_to(ours: float, given: Setting, share: float) -> bool:
     number = float(given.value or 0)
-    slack = min(given.rounding, share * abs(number))
-    return math.isclose(ours, number, rel_tol=1e-12, abs_tol=slack)
+    gap = abs(ours - number)
+    return gap <= 1e-12 * abs(ours) or (gap <= share * abs(number) and gap <= given.rounding)
 
 
 def _gap(cells: Cells, row: RowRecord) -> float:

@@ -48,6 +48,7 @@ def _read(column: str, text: str) -> Setting:
         return Setting(text, text)
     if column == "norm":
         return Setting(name := norm_named(text) or text, name)
+    text = re.sub(r" *s(ec)?$", "", text) if column == "seconds" else text
     written = _plain(text)
     if column in ("M", "N", "dimension"):
         return Setting(written, values.count(int(column != "dimension"))(written))

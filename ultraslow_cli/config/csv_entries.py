@@ -19,7 +19,7 @@ _HEADER_WITHIN = 50
 """Lines. More above the first header are no title."""
 _FAULTS_SHOWN = 20
 _WIDE_GAPS, _GAPS = r"\s{2,}", r"\s+"
-_SEPARATORS = (",", ";", "\t", "|", _WIDE_GAPS, _GAPS)
+_MARKS = ",;\t|"
 _WITH_ORDER = re.compile(r"(.*\d) *\( *(-?\d+[.,]\d+|[-–—*]+) *\)")
 """1.30e-5 (1.99)."""
 
@@ -39,7 +39,7 @@ def read_entries(path: Path) -> tuple[list[Entry], list[str]]:
         raise InputError(f"{path}: is not text; save the table as CSV")
     text, notes = read_text(path, str(path), MAX_BYTES)
     try:
-        separator = max(_SEPARATORS, key=lambda separator: _fit(text, separator))
+        separator = _separator(text)
         rows = list(_rows(text, separator))
     except csv.Error as error:
         raise InputError(f"{path}: is not a CSV file: {error}") from None
@@ -76,18 +76,18 @@ def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
             yield reader.line_num, cells
 
 
-def _fit(text: str, separator: str) -> tuple[bool, int]:
-    """Whether a header and a line of as many cells are found, and how much the header says."""
+def _separator(text: str) -> str:
+    """The one with which the header says most. Heads hold spaces, so spaces are tried last."""
     start = "\n".join(text.lstrip().split("\n", _HEADER_WITHIN)[:_HEADER_WITHIN])
-    rows = [cells for _, cells in _rows(start, separator)]
-    headers = _headers(rows)
-    fits = (
-        (separator != _GAPS or len(row) == len(header.heads), header.known)
-        for k, header in headers.items()
-        for row in rows[k + 1 :] or [rows[k]]
-    )
-    found, known = max(fits, default=(False, 0))
-    return found, known if separator != _GAPS else min(known, 1)
+
+    def known(separator: str) -> int:
+        rows = [cells for _, cells in _rows(start, separator)]
+        return max((header.known for header in _headers(rows).values()), default=0)
+
+    scores = {mark: known(mark) for mark in _MARKS if mark in start}
+    if any(scores.values()):
+        return max(scores, key=scores.__getitem__)
+    return _WIDE_GAPS if known(_WIDE_GAPS) >= known(_GAPS) else _GAPS
 
 
 def _headers(rows: list[list[str]]) -> dict[int, Header]:
@@ -104,18 +104,20 @@ class _Reader:
         self._header: Header | None = None
         self._section: dict[str, Setting] = {}
         self._group: dict[str, Setting] = {}
+        self._last: list[Entry] = []
 
     def start(self, header: Header) -> None:
         self._header = None
         self._columns, self._stubs = header.error_columns(), header.stubs
-        self._header, self._group = header, {}
-        self._last: list[Entry] = []
+        self._header, self._heads, self._group, self._last = header, header.heads, {}, []
 
     def read(self, line: int, row: list[str]) -> None:
-        words, fixed = assignments(" ".join(row).lstrip("#% "))
+        text = " ".join(row).lstrip("#% ")
+        words, fixed = assignments(text) if "=" in text else (text, {})
         if fixed and not words and all("=" in cell for cell in row if cell and not self._aligned):
             self._section = self._section | settings_of(fixed) if "sep" not in fixed else {}
             self._group = {name: x for name, x in self._group.items() if name not in fixed}
+            self._last = []
         elif self._header and not row[0].startswith(("# ", "%")):
             self._read_values(line, self._in_columns(row, self._header))
 
@@ -125,7 +127,7 @@ class _Reader:
         row = row[0].split() if spaced else row  # NumPy's default, under any header
         if (spaced or self._aligned) and len(row) != width and any(map(is_number, row)):
             orders = [k for k, head in enumerate(header.heads) if head.name == "order"]
-            if len(self._stubs) > 1 or len(row) + len(orders) != width:
+            if self._last or len(self._stubs) > 1 or len(row) + len(orders) != width:
                 raise InputError(
                     f"has {len(row)} cells under {width} heads; where spaces separate the "
                     "cells, fill each one, with `-` for no value"
@@ -146,18 +148,25 @@ class _Reader:
             return
         measured = [_measured(row, column.places) for column in self._columns]
         try:
-            own = settings_of({name: _value(name, row[k]) for name, k in self._stubs.items()})
+            own = settings_of({name: self._stub(name, row[k]) for name, k in self._stubs.items()})
         except InputError:
             if row[0][:1].isdigit() or any("error" in cells for cells in measured):
                 raise
             return  # a remark, or a footer
         stubs = self._with_group(own, row)
-        if any("error" in cells for cells in measured) or set(own) & set(STEP_KEYS):
+        if any("error" in cells for cells in measured) or own.keys() & STEP_KEYS:
             self._last = [
                 Entry(line, self._section | stubs | column.fixed | cells, tuple(column.fixed))
                 for column, cells in zip(self._columns, measured, strict=True)
             ]
             self.entries += self._last
+
+    def _stub(self, name: str, cell: str) -> str:
+        """A cell may repeat its column's name, as in `α = 0.3`, or stand under `1/h`."""
+        if "=" in cell and name != "study":
+            return assignments(cell)[1].get(name, cell)
+        is_inverse = self._heads[self._stubs[name]].text.startswith("1/") and name in STEP_KEYS
+        return f"1/({cell})" if is_inverse and is_number(cell) else cell
 
     def _label(self, row: list[str]) -> str | None:
         """Where the grids go across, takes `Error` or `Order` out of the line."""
@@ -179,11 +188,6 @@ class _Reader:
                 stubs[name] = self._group[name]
         self._group = stubs
         return stubs
-
-
-def _value(name: str, cell: str) -> str:
-    """A cell may repeat its column's name, as in `α = 0.3`."""
-    return assignments(cell)[1].get(name, cell) if "=" in cell and name != "study" else cell
 
 
 def _measured(row: list[str], places: dict[str, int]) -> dict[str, Setting]:

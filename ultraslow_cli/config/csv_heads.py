@@ -12,8 +12,8 @@ from ultraslow_cli.studies import axes
 CASE_COLUMNS = ("study", "dimension", *axes.KEYS, "against", "relative")
 """The known columns that tell one series from another."""
 _ALIASES = {
-    "h": ["dx", "Δx", "delta x", "hx", "mesh size", "h=tau", "tau=h"],
-    "tau": ["dt", "Δt", "delta t", "time step"],
+    "h": ["1/h", "dx", "Δx", "delta x", "hx", "mesh size", "h=tau", "tau=h"],
+    "tau": ["1/tau", "dt", "Δt", "delta t", "time step"],
     "M": ["Nx", "M=N", "N=M"],
     "N": ["Nt"],
     "scheme": ["method"],
@@ -40,7 +40,8 @@ _FILLERS = re.compile(
     re.IGNORECASE,
 )
 _RELATIVE = re.compile(r"(?<![a-z])rel(?:ative)?(?![a-z])\.?", re.IGNORECASE)
-_ASSIGNMENT = re.compile(r"(?<!\w)\\?([^\W\d]\w*) *= *")
+_OTHER_UNITS = re.compile(r"(?<![a-z])(?:[mμun]s|min(?:ute)?s?|h|hours?)(?![a-z])", re.IGNORECASE)
+_ASSIGNMENT = re.compile(r"(?<![\w/\\])\\?([^\W\d]\w*) *= *")
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,8 @@ def read_head(text: str) -> Head:
     words = unicodedata.normalize("NFKC", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", words))
     name = next((name for name in _WORDS if _WORDS[name].search(words)), None)
     if name is None and not fixed and not (norm_named(words) and not words.isdigit()):
+        return Head(text, text)
+    if name == "seconds" and _OTHER_UNITS.search(words):
         return Head(text, text)
     for pattern in (*_WORDS.values(), _FILLERS):
         words = pattern.sub(" ", words)
