@@ -1,9 +1,11 @@
 """Names and steps as people spell them."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Collection, Iterable
 
+NORMS = {"l2": "ℓ² norm", "max": "max norm", "h1": "H¹ seminorm"}
 _SPELLINGS = {"α": "alpha", "β": "beta", "τ": "tau", "σ": "sigma", "centred": "centered"}
 _HALF_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)} | str.maketrans(
     "。、【】", ".,[]"
@@ -43,8 +45,13 @@ def suggestion(name: str, known: Collection[str]) -> str:
 
 
 def step_text(step: float) -> str:
-    """A step as people write it: 1/64, 1/3, 0.001."""
+    """A step as people write it: 1/64, 1/3, 0.001, π/8."""
     inverse = round(1 / step) if 1e-15 < step < 1 else 0
     if abs(inverse * step - 1) < 1e-12 and len(f"{step:.15f}".rstrip("0").lstrip("0.")) > 1:
         return f"1/{inverse}"
+    # Domains are a few π long. Within these bounds, one step in a million matches by chance.
+    for times in range(1, 17) if 1e-6 < step < math.inf else ():
+        parts = round(times * math.pi / step)
+        if math.isclose(parts * step, times * math.pi, rel_tol=2e-15):
+            return f"{times if times > 1 else ''}π" + (f"/{parts}" if parts > 1 else "")
     return f"{step:.12f}".rstrip("0") if 1e-6 <= step < 1e-4 else f"{step:.6g}"
