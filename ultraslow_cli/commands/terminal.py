@@ -1,6 +1,7 @@
 """Printing that survives narrow encodings and closed streams."""
 
 import os
+import re
 import sys
 import unicodedata
 from contextlib import suppress
@@ -9,7 +10,7 @@ from typing import TextIO
 
 from ultraslow_cli.errors import InputError
 
-_ASCII = {"≤": "<=", "≥": ">=", "≈": "~", "×": "x", "−": "-", "–": "-", "—": "-"}
+_ASCII = {"≤": "<=", "≥": ">=", "≈": "~", "×": "x", "−": "-", "–": "-", "—": "-", "·": "*"}
 
 
 class Exit(IntEnum):
@@ -41,14 +42,21 @@ def spell(text: str, stream: TextIO | None = None) -> str:
             return char
         name = unicodedata.name(char, "")
         if name.startswith("GREEK"):
-            return name.split()[-1].lower()
+            return name.split()[-1].lower().replace("lamda", "lambda")
         return (
             _ASCII.get(char)
             or unicodedata.normalize("NFKD", char).encode("ascii", "ignore").decode()
             or "?"
         )
 
-    return text if text.isascii() else "".join(map(character, text))
+    def power(raised: re.Match[str]) -> str:
+        if all(character(char) == char for char in raised[0]):
+            return raised[0]
+        return "^" + unicodedata.normalize("NFKD", raised[0]).replace("−", "-")
+
+    if text.isascii():
+        return text
+    return "".join(map(character, re.sub("[⁻⁰¹²³⁴-⁹]+", power, text)))
 
 
 def out(text: str) -> None:
