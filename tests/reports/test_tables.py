@@ -2,11 +2,11 @@ import csv
 import io
 import json
 import re
-import shutil
 import subprocess
 from pathlib import Path
 
 import pytest
+from shapes import needs_tex
 from support import ROOT, run, write
 
 import ultraslow_cli as us
@@ -14,9 +14,6 @@ from ultraslow_cli.reports.model import tables
 
 TITLE = r"50% of u_1 & #2 \input{x} $5 | ^~ <b> α Ω ϕ ≤ x² Müller 中"
 TABLE5 = ROOT / "results/paper/table5.json"
-needs_tex = pytest.mark.skipif(
-    not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="needs TeX"
-)
 
 
 def test_latex_is_laid_out_like_the_papers_table_5():
@@ -57,15 +54,17 @@ def test_text_has_the_papers_numbers_and_a_footer():
     ],
 )
 def test_steps(grids, steps):
-    assert tables(run(grids=grids).record)[0].steps() == steps
+    (table,) = tables(run(grids=grids).record)
+    assert [tuple(step.plain for step in grid) for grid in table.steps] == steps
 
 
 def test_what_else_varies_gets_a_table_each():
     keys = {"scheme": ["l1", "l1-2"], "alpha": [0.1, 0.2], "beta": [1.2, 1.4], "title": "T"}
-    assert [t.title for t in tables(run(**keys).record)] == ["T (L1)", "T (L1-2)"]
+    assert [t.title.plain for t in tables(run(**keys).record)] == ["T (L1)", "T (L1-2)"]
     first, second = tables(run(table={"rows": "alpha", "columns": "scheme"}, **keys).record)
-    assert (second.title, second.column_heads) == ("T (β = 1.4)", ["L1", "L1-2"])
-    assert [[(s.alpha, s.beta) for s in group] for group in first.groups] == [
+    assert second.title.plain == "T (β = 1.4)"
+    assert [series.label for series in second.columns] == ["L1", "L1-2"]
+    assert [[(s.alpha, s.beta) for s in group.columns] for group in first.groups] == [
         [(0.1, 1.2)] * 2,
         [(0.2, 1.2)] * 2,
     ]

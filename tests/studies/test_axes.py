@@ -41,7 +41,7 @@ def test_gradings_apply_to_the_graded_mesh_alone(tmp_path):
     result = run(alpha=[0.5, 0.8], grids=grids)
     assert [row["grading"] for row in result.rows[::2]] == [None, 4, 4, None, 4, 2.5]
     (table,) = tables(result.record)
-    assert [len(group) for group in table.groups] == [2, 2, 2]
+    assert [len(group.columns) for group in table.groups] == [2, 2, 2]
     result.save(tmp_path / "r.json")
     assert us.read(tmp_path / "r.json").record == result.record
 
@@ -51,10 +51,10 @@ def test_rows_and_columns_take_several_axes_with_the_first_outermost():
     keys = {"alpha": [0.2, 0.4], "parameters": {"k": [1, 2]}, "scheme": ["l1", "l2-1sigma"]}
     record = run(beta=[1.5, 2], error={"norm": ["max", "l2"]}, table=table, **keys).record
     _, second = tables(record)
-    assert [(g[0].axes["k"].value, g[0].alpha, g[0].beta) for g in second.groups] == list(
+    assert [(g.first.axes["k"].value, g.first.alpha, g.first.beta) for g in second.groups] == list(
         product([1, 2], [0.2, 0.4], [2])
     )
-    assert [(s.axes["norm"].value, s.scheme) for s in second.groups[0]] == list(
+    assert [(s.axes["norm"].value, s.scheme) for s in second.columns] == list(
         product(["max", "l2"], keys["scheme"])
     )
 
@@ -71,7 +71,7 @@ def test_the_orders_of_the_gradings_example_are_those_of_the_theory():
     """min(rα, 2 - α): Stynes, O'Riordan and Gracia, SIAM J. Numer. Anal. 55 (2017)."""
     result = us.run(us.load("examples/gradings"))
     (table,) = tables(result.record)
-    assert [len(group) for group in table.groups] == [3] * 4
+    assert [len(group.columns) for group in table.groups] == [3] * 4
     for series in result.record.series:
         expected = min(series.grading * series.alpha, 2 - series.alpha)
         assert series.rows[-1].order == pytest.approx(expected, abs=0.1)

@@ -14,6 +14,7 @@ from ultraslow_cli.errors import InputError
 from ultraslow_cli.files import replacing
 from ultraslow_cli.records.record import Record
 from ultraslow_cli.reports.formats import ENDINGS, Format
+from ultraslow_cli.reports.numerals import STYLES
 
 _FLAGS = {
     "latex": "Print LaTeX (needs booktabs and multirow).",
@@ -23,6 +24,7 @@ _FLAGS = {
     "markdown": "Print Markdown.",
     "json": "Print the result file's JSON.",
     "orders": "Add fitted and expected orders to LaTeX or Markdown.",
+    "transpose": "Put the grids across the page.",
 }
 
 
@@ -30,6 +32,7 @@ _FLAGS = {
 class Output:
     format: Format
     path: Path | None
+    quiet: bool
 
     def write(self, records: Sequence[Record]) -> None:
         if self.path is None:
@@ -37,15 +40,24 @@ class Output:
         else:
             with replacing(self.path) as file:
                 file.write(self.format.render(records).encode(errors="replace"))
+        for record in records:
+            tell_notes(record.name, self.format.notes(record), quiet=self.quiet)
 
 
 def table_options(command: Callable[..., None]) -> Callable[..., None]:
     """Adds the format flags and -o, and hands the command an `output` in their place."""
 
     @wraps(command)
-    def with_output(file: Path | None, **arguments: Any) -> None:
+    def with_output(
+        file: Path | None, numbers: str | None, digits: int | None, **arguments: Any
+    ) -> None:
         flags = {name for name in _FLAGS if arguments.pop(name)}
-        command(output=_output(flags, None if file == Path("-") else file), **arguments)
+        path = None if file == Path("-") else file
+        switches = {name: name in flags for name in ("standalone", "wide", "orders", "transpose")}
+        chosen = Format(_format_name(flags, path), numbers=numbers, digits=digits, **switches)
+        if chosen.orders and chosen.name == "csv":
+            tell("warning: --orders adds nothing to CSV; --json has the fitted and expected orders")
+        command(output=Output(chosen, path, arguments["quiet"]), **arguments)
 
     decorated: Callable[..., None] = click.option(
         "--output",
@@ -55,14 +67,24 @@ def table_options(command: Callable[..., None]) -> Callable[..., None]:
         metavar="FILE",
         help=f"Write a file: {', '.join(ENDINGS)}.",
     )(with_output)
+    decorated = click.option(
+        "--digits", type=int, metavar="N", help="Significant digits of the errors (default: 3)."
+    )(decorated)
+    decorated = click.option(
+        "--numbers",
+        type=click.Choice(STYLES, case_sensitive=False),
+        metavar="STYLE",
+        help=f"How errors are written: {', '.join(STYLES)} (default: e).",
+    )(decorated)
     for name, text in reversed(_FLAGS.items()):
         decorated = click.option(f"--{name}", is_flag=True, help=text)(decorated)
     return decorated
 
 
-def _output(flags: set[str], path: Path | None) -> Output:
+def _format_name(flags: set[str], path: Path | None) -> str:
+    flags = flags - {"orders", "transpose"}
     implied = {"standalone": "latex", "wide": "csv"}
-    names = {implied.get(flag, flag) for flag in flags - {"orders"}}
+    names = {implied.get(flag, flag) for flag in flags}
     if len(names) > 1:
         raise InputError(
             f"{' and '.join(f'--{flag}' for flag in sorted(flags))} ask for different "
@@ -81,8 +103,7 @@ def _output(flags: set[str], path: Path | None) -> Output:
                 "change one"
             )
         names = names or {ending or "text"}
-    name = names.pop() if names else "text"
-    return Output(Format(name, "standalone" in flags, "wide" in flags, "orders" in flags), path)
+    return names.pop() if names else "text"
 
 
 def tell_notes(name: str, notes: Sequence[str], *, quiet: bool = False) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from ultraslow_cli.commands import options, saved
+from ultraslow_cli.errors import InputError
 
 
 @click.command(epilog="Example: ultraslow plot study -o errors.pdf")
@@ -18,14 +19,27 @@ from ultraslow_cli.commands import options, saved
     help="A .png, .pdf or .svg file.",
 )
 @click.option(
-    "--cost", is_flag=True, help="Draw against the time taken, with the schemes together."
+    "--cost", is_flag=True, help="Draw against the time taken, with the methods together."
+)
+@click.option(
+    "--together/--apart",
+    default=None,
+    help="Whether results share the panels that match (default: if each is named singly).",
 )
 @options.results
-def plot(names: tuple[str, ...], output: Path, cost: bool, results: Path) -> None:
+def plot(
+    names: tuple[str, ...], output: Path, cost: bool, together: bool | None, results: Path
+) -> None:
     """Draw saved errors against the step or the cost.
 
     Results are named as for `table`.
     """
     from ultraslow_cli.reports.error_plots import plot_errors
 
-    plot_errors(saved.read_all(names, results), output, cost=cost)
+    if cost and together is False:
+        raise InputError(
+            "--apart does not apply to --cost, which compares results; plot each alone"
+        )
+    records = saved.read_all(names, results)
+    together = len(records) == len(names) if together is None else together
+    plot_errors(records, output, cost=cost, together=together)

@@ -5,8 +5,11 @@ from collections.abc import Iterator
 
 from ultraslow_cli.analysis.comparison import AGREEMENT, Cell, Comparison
 from ultraslow_cli.records.record import Record, ReferenceValue
-from ultraslow_cli.reports.model import case, error_text, one_line, order_text, symbol, value_text
+from ultraslow_cli.reports.labels import one_line
+from ultraslow_cli.reports.model import axes_of, case
+from ultraslow_cli.reports.numerals import error_text, order_text
 from ultraslow_cli.reports.text import Spell, columns
+from ultraslow_cli.reports.wording import axis_head, axis_value
 
 _LINES_SHOWN = 3
 _VERDICTS = {"agrees": "agrees", "misprint": "likely exponent misprint", "differs": "DIFFERS"}
@@ -64,12 +67,12 @@ def _counts(record: Record) -> list[str]:
 
 
 def comparison_text(record: Record, comparison: Comparison, spell: Spell) -> str:
-    axes = [axis for axis in record.axes if any(s.on(axis).text for s in record.series)]
-    counts = _counts(record)
-    heads = [*map(symbol, axes + counts), "Computed", "Reference", "Ratio", "Order", "Ref. order"]
+    axes, counts = axes_of(record), _counts(record)
+    heads = [axis_head(record, name).plain for name in axes + counts]
+    heads += ["Computed", "Reference", "Ratio", "Order", "Ref. order"]
     rows = [
         [
-            *(value_text(cell.series, axis) or "-" for axis in axes),
+            *(axis_value(cell.series, axis).plain or "-" for axis in axes),
             *(f"{getattr(cell.row, key):.10g}" for key in counts),
             *_compared(cell),
         ]

@@ -1,5 +1,6 @@
 """What all plots share: a style that reads in grey, and saving without a display."""
 
+import re
 import textwrap
 import warnings
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from matplotlib.figure import Figure
 
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.files import replacing
+from ultraslow_cli.reports.labels import Label, text
 
 _COLOURS = ["#000000", "#0072b2", "#d55e00", "#009e73", "#aa4499", "#8a6d00"]
 _DASHES = ["-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (7, 2))]
@@ -44,9 +46,20 @@ def line_style(k: int) -> dict[str, Any]:
     return {name: choices[k % len(choices)] for name, choices in styles.items()}  # type: ignore[index, arg-type]
 
 
-def wrapped(text: str, inches: float) -> str:
-    """A user's text as a title: wrapped, and with `$` starting no mathematics."""
-    return "\n".join(textwrap.wrap(text, int(11.5 * inches), max_lines=3)).replace("$", r"\$")
+def wrapped(label: Label | str, inches: float) -> str:
+    """As a title: wrapped, and with a `$` in its text starting no mathematics."""
+    spans = (text(label) if isinstance(label, str) else label).spans
+    # While lines are broken, a formula is a run of one character of Unicode's private area.
+    formulas = {chr(0xF0000 + k): span.tex for k, span in enumerate(spans) if span.tex}
+    masked = "".join(
+        chr(0xF0000 + k) * min(len(plain), 20) if tex else plain
+        for k, (plain, tex) in enumerate(spans)
+    )
+    lines = textwrap.wrap(masked.replace(" = ", "\xa0=\xa0"), int(11.5 * inches), max_lines=4)
+    shown = "\n".join(lines).replace("\xa0", " ").replace("$", r"\$")
+    for mask, tex in formulas.items():
+        shown = re.sub(f"{mask}+", mask, shown).replace(mask, f"${tex}$")
+    return shown
 
 
 def check_ending(path: Path) -> None:

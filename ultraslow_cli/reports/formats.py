@@ -3,20 +3,56 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ultraslow_cli.errors import InputError
 from ultraslow_cli.records import store
 from ultraslow_cli.records.record import Record
 from ultraslow_cli.reports import latex, sheets, text
+from ultraslow_cli.reports.cells import Style
 from ultraslow_cli.reports.model import all_tables
+from ultraslow_cli.reports.numerals import MOST_DIGITS, STYLES
+from ultraslow_cli.reports.overflow import overflow_notes
 
 ENDINGS = {".txt": "text", ".tex": "latex", ".csv": "csv", ".md": "markdown", ".json": "json"}
 
 
 @dataclass(frozen=True)
 class Format:
+    """Its fields are the flags; one that cannot apply to the format is refused."""
+
     name: str = "text"
     standalone: bool = False
     wide: bool = False
     orders: bool = False
+    transpose: bool = False
+    numbers: str | None = None
+    digits: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.numbers not in (None, *STYLES):
+            raise InputError(f"`{self.numbers}` is no style of numbers; use {', '.join(STYLES)}")
+        if self.digits is not None and not (
+            isinstance(self.digits, int) and 1 <= self.digits <= MOST_DIGITS
+        ):
+            raise InputError(f"--digits {self.digits}: give a whole number from 1 to {MOST_DIGITS}")
+        for flag in ("numbers", "digits") if self.name in ("csv", "json") else ():
+            if getattr(self, flag) is not None:
+                raise InputError(
+                    f"--{flag} does not apply to {self.name.upper()}, which holds numbers at full "
+                    "precision; remove it, or choose text, --latex or --markdown"
+                )
+        if self.transpose and self.name == "json":
+            raise InputError("--transpose does not apply to JSON, which has no layout; remove it")
+        if self.transpose and self.name == "csv" and not self.wide:
+            raise InputError("--transpose does not apply to CSV with a row a grid; add --wide")
+        if self.numbers == "siunitx" and self.name != "latex":
+            raise InputError(
+                "--numbers siunitx writes LaTeX commands; add --latex, or use --numbers times"
+            )
+
+    @property
+    def _style(self) -> Style:
+        in_the_table = self.orders and self.name == "latex"
+        return Style(self.transpose, self.numbers or "e", self.digits or 3, in_the_table)
 
     def render(self, records: Sequence[Record], spell: text.Spell = str) -> str:
         if self.name == "json":
@@ -24,13 +60,17 @@ class Format:
             return documents if len(records) == 1 else f"[{documents}]\n"
         if self.name == "csv" and not self.wide:
             return sheets.as_csv(records)
-        found = all_tables(records)
+        found, style = all_tables(records), self._style
         if self.name == "csv":
-            return "\n".join(map(sheets.as_wide_csv, found))
+            return "\n".join(sheets.as_wide_csv(t, transpose=self.transpose) for t in found)
         if self.name == "latex" and self.standalone:
-            return latex.as_document(found, orders=self.orders)
+            return latex.as_document(found, style)
         if self.name == "latex":
-            return "\n".join(latex.as_latex(table, orders=self.orders) for table in found)
+            return "\n".join(latex.as_latex(table, style) for table in found)
         if self.name == "markdown":
-            return "\n".join(text.as_markdown(table, orders=self.orders) for table in found)
-        return "\n\n".join(text.as_text(table, spell) for table in found)
+            return "\n".join(text.as_markdown(t, style, footers=self.orders) for t in found)
+        return "\n\n".join(text.as_text(table, style, spell) for table in found)
+
+    def notes(self, record: Record) -> list[str]:
+        """What its reader should know of the record in this format."""
+        return overflow_notes(record, self._style) if self.name == "latex" else []

@@ -1,88 +1,112 @@
 """Tables as LaTeX, with booktabs and multirow."""
 
 import re
+from collections.abc import Iterator
 
-from ultraslow_cli.records.record import SeriesRecord
-from ultraslow_cli.reports.model import Table, order_text
-from ultraslow_cli.reports.tex_text import escape
+from ultraslow_cli.reports.cells import Block, Cells, Head, Style, cells_of
+from ultraslow_cli.reports.labels import Label
+from ultraslow_cli.reports.model import Table
+from ultraslow_cli.reports.tex_size import NORMAL, RULE, setting_of
+
+_POINTS_PER_CM = 72.27 / 2.54
+_LARGEST_PAGE = 500
+"""In cm; TeX's lengths end at 575."""
 
 
-def as_latex(table: Table, *, orders: bool = False) -> str:
-    stubs, pairs = table.stub_heads, table.column_heads
-    by_scheme = table.record.layout.columns == "scheme"
-    error = re.sub(r"[EF]\(.*\)", lambda found: _math(found[0]), table.error_head)
-    caption = re.sub(r"(?<= )([hN])(?= = \d)", r"$\1$", escape(table.title))
+def as_latex(table: Table, style: Style) -> str:
+    cells = cells_of(table, style)
+    setting = setting_of(cells, table.title)
     lines = [
         r"\begin{table}[!htbp]",
-        rf"\caption{{{caption}}}",
+        rf"\caption{{{table.title.latex}}}",
         rf"\label{{{table.label}}}",
         r"\vskip 3pt",
         r"\centering",
-        rf"\begin{{tabular}}{{*{{{len(stubs) + 2 * len(pairs)}}}{{c}}}}",
+        *[setting.font.command] * (setting.font != NORMAL),
+        *[rf"\setlength{{\tabcolsep}}{{{setting.padding:g}pt}}"] * setting.tightened,
+        rf"\begin{{tabular}}{{*{{{cells.width}}}{{c}}}}",
         r"\toprule",
-        _line(
-            [rf"\multirow{{2}}*{{{head if head == 'Scheme' else _math(head)}}}" for head in stubs]
-            + [
-                rf"\multicolumn{{2}}{{c}}{{{escape(head) if by_scheme else _math(head)}}}"
-                for head in pairs
-            ]
-        ),
-        _line([""] * len(stubs) + [error, "Order"] * len(pairs)),
+        *_heads(cells),
+        *(line for k in range(len(cells.blocks)) for line in _block(cells, k)),
     ]
-    for group in table.groups:
-        body = zip(table.steps(), table.body(group), strict=True)
-        rows = [[*map(_math, steps), *map(_signed, cells)] for steps, cells in body]
-        rows += _order_rows(group, len(stubs) - 1) if orders else []
-        lines += [r"\midrule", rf"\multirow{{{len(rows)}}}*{{{escape(table.group_head(group))}}}"]
-        lines += [_line(["", *row]) for row in rows]
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
 
 
-def as_document(tables: list[Table], *, orders: bool = False) -> str:
+def as_document(tables: list[Table], style: Style) -> str:
     """A page a table, on A4 or as much larger as the largest table needs."""
-    width = max(7 + 3.5 * len(table.column_heads) for table in tables)
-    height = max(
-        8 + len(table.groups) * (0.43 * (len(table.steps()) + 2 * orders) + 0.2) for table in tables
-    )
-    width, height = min(max(21, width), 500), min(max(29.7, height), 500)  # TeX ends at 575 cm
+    settings = [setting_of(cells_of(table, style), table.title) for table in tables]
+    width = min(max(21, *(5 + s.width / _POINTS_PER_CM for s in settings)), _LARGEST_PAGE)
+    height = min(max(29.7, *(6 + s.height / _POINTS_PER_CM for s in settings)), _LARGEST_PAGE)
     preamble = [
         r"\documentclass{article}",
         rf"\usepackage[paperwidth={width:.1f}cm,paperheight={height:.1f}cm,margin=2cm]{{geometry}}",
         r"\usepackage{booktabs,multirow}",
+        *[r"\usepackage{siunitx}"] * (style.numbers == "siunitx"),
         r"\pagestyle{empty}",
         r"\begin{document}",
     ]
-    pages = "\\clearpage\n".join(as_latex(table, orders=orders) for table in tables)
+    pages = "\\clearpage\n".join(as_latex(table, style) for table in tables)
     return "\n".join([*preamble, pages + r"\end{document}", ""])
 
 
-def _order_rows(group: list[SeriesRecord], stubs: int) -> list[list[str]]:
-    found = {
-        "fitted": [s.fitted_order for s in group],
-        "expected": [s.expected_order for s in group],
-    }
-    return [
-        [
-            name,
-            *[""] * (stubs - 1),
-            *(cell for order in orders for cell in ("", _signed(order_text(order)))),
+def _heads(cells: Cells) -> Iterator[str]:
+    rules = cells.underlined
+    for depth, line in enumerate(cells.heads):
+        stubs = [
+            "" if depth else _multirow(head, len(cells.heads), rules) for head in cells.stub_heads
         ]
-        for name, orders in found.items()
-    ]
+        yield _line(stubs + list(map(_multicolumn, line)))
+        if depth < rules:
+            yield " ".join(_underlines(line, len(stubs) + 1))
+
+
+def _underlines(line: list[Head], column: int) -> Iterator[str]:
+    for head in line:
+        if head.label:
+            yield rf"\cmidrule(lr){{{column}-{column + head.span - 1}}}"
+        column += head.span
+
+
+def _block(cells: Cells, number: int) -> Iterator[str]:
+    block = cells.blocks[number]
+    yield rf"\cmidrule(l){{{block.repeated + 1}-{cells.width}}}" if block.repeated else r"\midrule"
+    stubs = [""] * block.repeated
+    for depth in range(block.repeated, len(block.stubs)):
+        spanned = _spanned(cells.blocks, number, depth)
+        lines = sum(len(each.lines) for each in spanned)
+        stubs.append(_multirow(block.stubs[depth], lines, len(spanned) - 1))
+    if stubs:  # on a line of their own, so that the lines of numbers all look alike
+        yield _guarded(" & ".join(stubs))
+    for k, line in enumerate(block.lines):
+        empty = [""] * (len(stubs) if k else min(1, len(stubs)))
+        yield _line(empty + list(map(_cell, line)))
+
+
+def _spanned(blocks: list[Block], first: int, depth: int) -> list[Block]:
+    """The blocks beside one value of a stub."""
+    ends = (k for k in range(first + 1, len(blocks)) if blocks[k].repeated <= depth)
+    return blocks[first : next(ends, len(blocks))]
+
+
+def _multirow(label: Label, lines: int, rules: int) -> str:
+    if lines == 1:
+        return label.latex
+    return rf"\multirow{{{lines + rules * RULE / NORMAL.line:.4g}}}*{{{label.latex}}}"
+
+
+def _multicolumn(head: Head) -> str:
+    latex = head.label.latex
+    return rf"\multicolumn{{{head.span}}}{{c}}{{{latex}}}" if head.span > 1 else latex
+
+
+def _cell(label: Label) -> str:
+    return re.sub(r"^\$(\\num\{[^}]*\})\$$", r"\1", label.latex)
 
 
 def _line(cells: list[str]) -> str:
-    return " & ".join(cells) + r" \\"
+    return _guarded(" & ".join(cells)) + r" \\"
 
 
-def _math(text: str) -> str:
-    for letter, name in (("α", "alpha"), ("β", "beta"), ("τ", "tau")):
-        text = text.replace(letter, "\\" + name)
-    text = re.sub(
-        r"(?<=\d)e\+?(-?)0*(\d+)", r"\\times 10^{\1\2}", re.sub(r"\^(\d\d+)", r"^{\1}", text)
-    )
-    return f"${text}$"
-
-
-def _signed(cell: str) -> str:
-    return f"${cell}$" if re.match(r"-\d", cell) else cell
+def _guarded(line: str) -> str:
+    r"""A `\\` or a rule before the line would take these characters for its options."""
+    return "{}" + line if line.startswith(("[", "*", "(")) else line

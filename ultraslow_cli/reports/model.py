@@ -1,157 +1,148 @@
-"""A record arranged like the paper's tables: row groups, and an error and order a column."""
+"""A record arranged as tables: which series stand in which row group and column."""
 
-import math
+import hashlib
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
-from ultraslow_cli.names import step_text
 from ultraslow_cli.records.record import Record, RowRecord, SeriesRecord, StepKey
+from ultraslow_cli.reports.labels import Label, one_line
+from ultraslow_cli.reports.numerals import step_labels
+from ultraslow_cli.reports.wording import naming, title_of
 
-SYMBOLS = {"alpha": "α", "beta": "β", "scheme": "Scheme", "h": "h", "tau": "τ", "M": "M", "N": "N"}
-MISSING = "-"
+Steps = tuple[float | None, ...]
+"""The refined steps of one grid."""
+
+
+@dataclass(frozen=True)
+class Group:
+    """The series that agree on the axes down a table."""
+
+    first: SeriesRecord
+    columns: list[SeriesRecord | None]
+    """None where the result has no such series."""
 
 
 @dataclass(frozen=True)
 class Table:
     record: Record
-    title: str
+    title: Label
     label: str
-    groups: list[list[SeriesRecord]]
-    """A list for each row group, with a series for each column."""
+    apart: list[str]
+    """The axes that are neither down nor across. Axes that the record lacks are in no list."""
+    down: list[str]
+    across: list[str]
+    groups: list[Group]
+    columns: list[SeriesRecord]
+    """One series of each column."""
 
     @property
-    def stub_heads(self) -> list[str]:
-        layout = self.record.layout
-        return [", ".join(map(symbol, layout.down)), *map(symbol, layout.steps)]
+    def series(self) -> list[SeriesRecord]:
+        return [series for group in self.groups for series in group.columns if series]
 
-    @property
-    def column_heads(self) -> list[str]:
-        return [naming(series, *self.record.layout.across) for series in self.groups[0]]
+    @cached_property
+    def keys(self) -> list[StepKey]:
+        rows = [row for series in self.series for row in series.rows]
+        return [key for key in self.record.layout.steps if any(getattr(r, key) for r in rows)]
 
-    @property
-    def error_head(self) -> str:
-        measure, steps = self.record.measure, self.record.layout.steps
-        if measure.against != "refined":
-            return "Rel. error" if measure.relative else "Error"
-        head = "E(h,τ)" if len(steps) > 1 else "E(h)" if steps[0] in ("h", "M") else "F(τ)"
-        return f"Rel. {head}" if measure.relative else head
+    @cached_property
+    def grids(self) -> list[Steps]:
+        """From coarse to fine."""
+        found = dict.fromkeys(steps for series in self.series for steps in self.rows_of(series))
+        signs = [1 if key in ("M", "N") else -1 for key in self.keys]
+        return sorted(found, key=lambda xs: [s * (x or 0) for s, x in zip(signs, xs, strict=True)])
 
-    def group_head(self, group: list[SeriesRecord]) -> str:
-        return ", ".join(
-            filter(None, (value_text(group[0], axis) for axis in self.record.layout.down))
-        )
+    @cached_property
+    def steps(self) -> list[list[Label]]:
+        """Of each grid."""
+        texts = [step_labels([g[k] for g in self.grids], key) for k, key in enumerate(self.keys)]
+        return [[column[k] for column in texts] for k in range(len(self.grids))]
 
-    def steps(self) -> list[tuple[str, ...]]:
-        """The refined steps of each row."""
-        rows = self.groups[0][0].rows
-        return list(zip(*(_step_texts(rows, key) for key in self.record.layout.steps), strict=True))
+    def rows_of(self, series: SeriesRecord | None) -> dict[Steps, RowRecord]:
+        rows = series.rows if series else ()
+        return {tuple(getattr(row, key) for key in self.keys): row for row in rows}
 
-    def body(self, group: list[SeriesRecord]) -> list[list[str]]:
-        """The errors and orders of each row."""
-        return [
-            [text for row in rows for text in (_cell(row), order_text(row.order))]
-            for rows in zip(*(series.rows for series in group), strict=True)
-        ]
+
+def axes_of(record: Record) -> list[str]:
+    """Those that apply to some series."""
+    return [axis for axis in record.axes if any(s.on(axis).text for s in record.series)]
 
 
 def tables(record: Record) -> list[Table]:
     """A table for each combination of the axes that are neither in the rows nor the columns."""
-    down, across, apart = record.layout.down, record.layout.across, other_axes(record)
-    sheets: dict[object, dict[object, list[SeriesRecord]]] = {}
-    for series in record.series:
-        sheet = sheets.setdefault(tuple(map(series.key, apart)), {})
-        sheet.setdefault(tuple(map(series.key, down)), []).append(series)
+    axes = axes_of(record)
+    down, across = (
+        [a for a in side if a in axes] for side in (record.layout.down, record.layout.across)
+    )
+    apart = [axis for axis in axes if axis not in down + across]
     named = [axis for axis in apart if axis != "scheme" or axis in record.varying]
-    found = []
+    ranks = {
+        axis: {key: k for k, key in enumerate(dict.fromkeys(s.key(axis) for s in record.series))}
+        for axis in axes
+    }
+
+    def split(
+        found: Iterable[SeriesRecord], by: list[str]
+    ) -> dict[tuple[int, ...], list[SeriesRecord]]:
+        """With the first axis outermost, and the values of each in the config's order."""
+        parts: dict[tuple[int, ...], list[SeriesRecord]] = {}
+        for series in found:
+            parts.setdefault(tuple(ranks[a][series.key(a)] for a in by), []).append(series)
+        return dict(sorted(parts.items()))
+
+    sheets, found = split(record.series, apart), []
     for number, sheet in enumerate(sheets.values(), 1):
-        groups = [_nested(record, group, across) for group in sheet.values()]
-        firsts = _nested(record, [group[0] for group in groups], down)
-        groups.sort(key=lambda group: firsts.index(group[0]))
-        title = one_line(record.title) + (f" ({naming(groups[0][0], *named)})" if named else "")
-        label = re.sub(r"[^A-Za-z0-9.]", "-", record.name) + (
-            f"-{number}" if len(sheets) > 1 else ""
-        )
-        found.append(Table(record, title, f"tab:{label}", groups))
+        columns, groups = split(sheet, across), []
+        for members in split(sheet, down).values():
+            own = {key: series[0] for key, series in split(members, across).items()}
+            groups.append(Group(members[0], list(map(own.get, columns))))
+        title = title_of(record)
+        if named:
+            title = title + " (" + naming(record, sheet[0], named) + ")"
+        label = _label(record.name) + (f":{number}" if len(sheets) > 1 else "")
+        heads = [members[0] for members in columns.values()]
+        found.append(Table(record, title, label, apart, down, across, groups, heads))
     return found
 
 
 def all_tables(records: Sequence[Record]) -> list[Table]:
-    """Tables that would have one title are told apart by the names of their results."""
-    found = [table for record in records for table in tables(record)]
-    counts = Counter(table.title for table in found)
+    """No two have one label, or one title."""
+    found = []
+    for record, name in zip(records, distinct_names(records), strict=True):
+        namesakes = [other.fingerprint for other in records if other.name == record.name]
+        # Where it can be, the mark is the result's own, so that it survives a change of order.
+        mark = record.fingerprint if namesakes.count(record.fingerprint) == 1 else name
+        suffix = f":{_digest(mark)}" if len(namesakes) > 1 else ""
+        found += [(replace(table, label=table.label + suffix), name) for table in tables(record)]
+    counts = Counter(table.title.plain for table, _ in found)
     return [
-        replace(t, title=f"{t.title} [{one_line(t.record.name)}]") if counts[t.title] > 1 else t
-        for t in found
+        replace(table, title=table.title + f" [{name}]") if counts[table.title.plain] > 1 else table
+        for table, name in found
     ]
 
 
-def _nested(record: Record, found: list[SeriesRecord], axes: Sequence[str]) -> list[SeriesRecord]:
-    """Sorted with the first axis outermost, and the values of each in the config's order."""
-    orders = {axis: list(dict.fromkeys(s.key(axis) for s in record.series)) for axis in axes}
-    return sorted(found, key=lambda s: [orders[axis].index(s.key(axis)) for axis in axes])
+def distinct_names(records: Sequence[Record]) -> list[str]:
+    """Results of one name are numbered."""
+    names = [one_line(record.name) for record in records]
+    return [
+        f"{name} ({names[: k + 1].count(name)})" if names.count(name) > 1 else name
+        for k, name in enumerate(names)
+    ]
 
 
-def other_axes(record: Record) -> list[str]:
-    return [axis for axis in record.axes if axis not in record.layout.down + record.layout.across]
+def _label(name: str) -> str:
+    """No name keeps a colon, so what follows one cannot be mistaken for part of a name."""
+    safe = re.sub(r"[^A-Za-z0-9._-]", "-", name)
+    return f"tab:{safe}" + (f":{_digest(name)}" if safe != name else "")
 
 
-def symbol(name: str) -> str:
-    return SYMBOLS.get(name, name)
-
-
-def one_line(text: str) -> str:
-    return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text).split())
-
-
-def value_text(series: SeriesRecord, axis: str) -> str:
-    return one_line(series.on(axis).text)
-
-
-def naming(series: SeriesRecord, *axes: str) -> str:
-    return ", ".join(
-        text if axis == "scheme" else f"{symbol(axis)} = {text}"
-        for axis in axes
-        if (text := value_text(series, axis))
-    )
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="surrogatepass")).hexdigest()[:8]
 
 
 def case(record: Record, series: SeriesRecord) -> str:
     """Tells the series from the others of its record."""
-    varying = record.varying
-    return naming(series, *(a for a in record.axes if a in varying or a in ("alpha", "beta")))
-
-
-def error_text(error: float | None) -> str:
-    """5.18e-5."""
-    if not error:
-        return MISSING if error is None else "0"
-    mantissa, exponent = f"{error:.2e}".split("e")
-    return f"{mantissa}e{int(exponent)}"
-
-
-def order_text(order: float | None) -> str:
-    return MISSING if order is None else f"{order:z.2f}"
-
-
-def _cell(row: RowRecord) -> str:
-    return "failed" if row.outcome.failure else error_text(row.outcome.error)
-
-
-def _step_texts(rows: tuple[RowRecord, ...], key: StepKey) -> list[str]:
-    """In one style for the column: 1/2^3, 1/12 or 0.05."""
-    steps = [getattr(row, key) for row in rows]
-    if key in ("M", "N"):
-        return list(map(str, steps))
-    inverses = [
-        round(1 / step)
-        for step in steps
-        if step <= 1 and math.isclose(1 / step, round(1 / step), rel_tol=1e-12)
-    ]
-    if len(inverses) == len(steps) and all(n.bit_count() == 1 for n in inverses):
-        return [{1: "1", 2: "1/2"}.get(n, f"1/2^{n.bit_length() - 1}") for n in inverses]
-    texts = list(map(step_text, steps))
-    if len(inverses) == len(steps) and any("/" in text for text in texts):
-        return [f"1/{n}" if n > 1 else "1" for n in inverses]
-    return texts
+    shown = {*record.varying, "alpha", "beta"}
+    return naming(record, series, (axis for axis in record.axes if axis in shown)).plain

@@ -2,7 +2,8 @@
 
 from ultraslow_cli.analysis.verdict import miss
 from ultraslow_cli.records.record import Record, SeriesRecord
-from ultraslow_cli.reports.model import case, order_text
+from ultraslow_cli.reports.model import case
+from ultraslow_cli.reports.numerals import order_text
 
 _SERIES_SHOWN = 3
 

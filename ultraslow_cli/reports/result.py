@@ -36,17 +36,29 @@ class Result:
         """The series whose finest order misses the expected one; empty if all meet it."""
         return notes.misses(self.record, tolerance)
 
-    def text(self) -> str:
-        return Format().render([self.record])
+    def text(self, *, transpose: bool = False, numbers: str = "e", digits: int = 3) -> str:
+        return Format(transpose=transpose, numbers=numbers, digits=digits).render([self.record])
 
-    def latex(self, *, standalone: bool = False, orders: bool = False) -> str:
-        return Format("latex", standalone=standalone, orders=orders).render([self.record])
+    def latex(
+        self,
+        *,
+        standalone: bool = False,
+        orders: bool = False,
+        transpose: bool = False,
+        numbers: str = "e",
+        digits: int = 3,
+    ) -> str:
+        chosen = Format("latex", standalone, False, orders, transpose, numbers, digits)
+        return chosen.render([self.record])
 
-    def markdown(self, *, orders: bool = False) -> str:
-        return Format("markdown", orders=orders).render([self.record])
+    def markdown(
+        self, *, orders: bool = False, transpose: bool = False, numbers: str = "e", digits: int = 3
+    ) -> str:
+        chosen = Format("markdown", False, False, orders, transpose, numbers, digits)
+        return chosen.render([self.record])
 
-    def csv(self, *, wide: bool = False) -> str:
-        return Format("csv", wide=wide).render([self.record])
+    def csv(self, *, wide: bool = False, transpose: bool = False) -> str:
+        return Format("csv", wide=wide, transpose=transpose).render([self.record])
 
     def json(self) -> str:
         return Format("json").render([self.record])

@@ -2,11 +2,12 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from ultraslow_cli.records.record import Record
-from ultraslow_cli.reports.model import Table, one_line, other_axes
+from ultraslow_cli.records.record import Record, RowRecord
+from ultraslow_cli.reports.labels import one_line
+from ultraslow_cli.reports.model import Table
 
 HEADER = (
     "study", "dimension", "scheme", "alpha", "beta", "h", "tau", "M", "N",
@@ -38,25 +39,45 @@ def as_csv(records: Sequence[Record]) -> str:
     return _write([heads, *(map(row.get, heads) for row in rows)])
 
 
-def as_wide_csv(table: Table) -> str:
-    record, layout = table.record, table.record.layout
-    stubs = [*other_axes(record), *layout.down]
+def as_wide_csv(table: Table, *, transpose: bool = False) -> str:
+    return _write(_grids_across(table) if transpose else _grids_down(table))
+
+
+def _grids_down(table: Table) -> Iterator[list[Any]]:
+    stubs, names = table.apart + table.down, _quantities(table.record)
     heads = [
-        " ".join([what, *(f"{axis}={series.key(axis)}" for axis in layout.across)])
-        for series in table.groups[0]
-        for what in ("error", "order")
+        " ".join([name, *(f"{a}={series.key(a)}" for a in table.across if series.on(a).text)])
+        for series in table.columns
+        for name in names
     ]
-    lines = [
-        [
-            record.name,
-            *map(group[0].key, stubs),
-            *(getattr(rows[0], key) for key in layout.steps),
-            *(value for row in rows for value in (row.outcome.error, row.order)),
-        ]
-        for group in table.groups
-        for rows in zip(*(series.rows for series in group), strict=True)
-    ]
-    return _write([["study", *stubs, *layout.steps, *heads], *lines])
+    yield ["study", *stubs, *table.keys, *heads]
+    for group in table.groups:
+        columns = list(map(table.rows_of, group.columns))
+        for grid in table.grids:
+            values = [_value(rows.get(grid), name) for rows in columns for name in names]
+            yield [table.record.name, *map(group.first.key, stubs), *grid, *values]
+
+
+def _grids_across(table: Table) -> Iterator[list[Any]]:
+    stubs, names = table.apart + table.down + table.across, _quantities(table.record)
+    heads = [" ".join(map("{}={}".format, table.keys, grid)) for grid in table.grids]
+    yield ["study", *stubs, "quantity", *heads]
+    for series in table.series:
+        rows = table.rows_of(series)
+        for name in names:
+            values = [_value(rows.get(grid), name) for grid in table.grids]
+            yield [table.record.name, *map(series.key, stubs), name, *values]
+
+
+def _quantities(record: Record) -> list[str]:
+    return ["error", "order", *["seconds"] * record.timed]
+
+
+def _value(row: RowRecord | None, name: str) -> float | None:
+    if row is None:
+        return None
+    outcome = row.outcome
+    return {"error": outcome.error, "order": row.order, "seconds": outcome.timed_seconds}[name]
 
 
 def _write(lines: Iterable[Iterable[Any]]) -> str:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.reports.figures import figure, line_style, wrapped
-from ultraslow_cli.reports.model import one_line
+from ultraslow_cli.reports.labels import one_line
 from ultraslow_cli.solvers.solution import Solution
 
 _MOST_MAPS, _MOST_PROFILES = 5, 8

@@ -4,7 +4,10 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 
 from ultraslow_cli.records.record import SeriesRecord
-from ultraslow_cli.reports.model import Table, error_text, order_text
+from ultraslow_cli.reports.cells import Cells, Style, cells_of, summary_of
+from ultraslow_cli.reports.labels import Label, joined, text
+from ultraslow_cli.reports.model import Table
+from ultraslow_cli.reports.numerals import error_label, order_text
 
 Spell = Callable[[str], str]
 """Rewrites text for where it goes, before columns are aligned."""
@@ -16,56 +19,78 @@ def columns(
     from tabulate import tabulate
 
     spelt = [list(map(spell, row)) for row in rows]
-    text = tabulate(spelt, list(map(spell, heads)), style, disable_numparse=True)
-    return "".join(line.rstrip() + "\n" for line in text.split("\n"))
+    table = tabulate(spelt, list(map(spell, heads)), style, disable_numparse=True)
+    return "".join(line.rstrip() + "\n" for line in table.split("\n"))
 
 
-def as_text(table: Table, spell: Spell = str) -> str:
-    heads = [f"\n{head}" for head in table.stub_heads]
-    for head in table.column_heads:
-        heads += [f"{head}\n{table.error_head}", "\nOrder"]
-    rows: list[list[str]] = []
-    for group in table.groups:
-        rows += [[" "] * len(heads)] * bool(rows) + _rows(table, group)
-    parts = [spell(table.title) + "\n", columns(heads, rows, spell)]
-    return "\n".join(parts + list(_footers(table, spell, "simple")))
+def as_text(table: Table, style: Style, spell: Spell = str) -> str:
+    cells = cells_of(table, style)
+    parts = [spell(table.title.plain) + "\n", _aligned(cells, spell)]
+    parts += [f"{name}\n{_aligned(footer, spell)}" for name, footer in _footers(table, style)]
+    return "\n".join(parts)
 
 
-def as_markdown(table: Table, *, orders: bool = False) -> str:
-    heads = list(table.stub_heads)
-    for head in table.column_heads:
-        heads += [f"{table.error_head}, {head}", "Order"]
-    rows = [row for group in table.groups for row in _rows(table, group)]
-    parts = [f"**{_escape(table.title)}**\n", columns(heads, rows, _escape, "github")]
-    return "\n".join(parts + list(_footers(table, _escape, "github") if orders else ()))
+def as_markdown(table: Table, style: Style, *, footers: bool) -> str:
+    parts = [f"**{_escape(table.title.plain)}**\n", _markdown(cells_of(table, style))]
+    if footers:
+        parts += [f"{name}\n\n{_markdown(footer)}" for name, footer in _footers(table, style)]
+    return "\n".join(parts)
 
 
-def _escape(text: str) -> str:
-    return re.sub(r"([\\`*_\[\]<>|$&~#])", r"\\\1", text)
+def _aligned(cells: Cells, spell: Spell) -> str:
+    """A head that spans columns stands over the first of them."""
+    heads = ["\n" * (len(cells.heads) - 1) + head.plain for head in cells.stub_heads]
+    heads += ["\n".join(label.plain for label in above) for above in _heads_by_column(cells)]
+    return columns(heads, _rows(cells), spell)
 
 
-def _rows(table: Table, group: list[SeriesRecord]) -> list[list[str]]:
+def _markdown(cells: Cells) -> str:
+    """Markdown has one line of heads, so each error's head names all that stand above it."""
+    heads = [head.plain for head in cells.stub_heads]
+    for k, (*above, own) in enumerate(_heads_by_column(cells, repeat=True)):
+        path = [*above, own] if cells.period == 1 else [own, *above]
+        heads.append((own if k % cells.period else joined(path)).plain)
+    return columns(heads, _rows(cells), _escape, "github")
+
+
+def _heads_by_column(cells: Cells, *, repeat: bool = False) -> list[tuple[Label, ...]]:
+    lines = [
+        [head.label if repeat or not k else Label() for head in line for k in range(head.span)]
+        for line in cells.heads
+    ]
+    return list(zip(*lines, strict=True))
+
+
+def _escape(words: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|$&~#])", r"\\\1", words)
+
+
+def _rows(cells: Cells) -> list[list[str]]:
+    """A stub's value stands in the first line to which it applies."""
     return [
-        ["" if k else table.group_head(group), *steps, *cells]
-        for k, (steps, cells) in enumerate(zip(table.steps(), table.body(group), strict=True))
+        [
+            "" if k or depth < block.repeated else stub.plain
+            for depth, stub in enumerate(block.stubs)
+        ]
+        + [cell.plain for cell in line]
+        for block in cells.blocks
+        for k, line in enumerate(block.lines)
     ]
 
 
-def _footers(table: Table, spell: Spell, style: str) -> Iterator[str]:
-    def footer(name: str, cell: Callable[[SeriesRecord], str]) -> str:
-        rows = [[table.group_head(group), *map(cell, group)] for group in table.groups]
-        heads = [table.stub_heads[0], *table.column_heads]
-        return name + ("\n" if style == "simple" else "\n\n") + columns(heads, rows, spell, style)
+def _footers(table: Table, style: Style) -> Iterator[tuple[str, Cells]]:
+    expected = any(series.expected_order is not None for series in table.series)
 
-    if len(table.steps()) > 1:
-        yield footer(
-            "Least-squares order (expected order)",
-            lambda series: (
-                f"{order_text(series.fitted_order)} ({order_text(series.expected_order)})"
-            ),
-        )
-    if any(series.remaining_error for group in table.groups for series in group):
-        yield footer(
-            "Remaining error of the finest grid (Richardson's estimate)",
-            lambda series: error_text(series.remaining_error),
-        )
+    def orders(series: SeriesRecord) -> Label:
+        fitted = order_text(series.fitted_order)
+        return text(f"{fitted} ({order_text(series.expected_order)})" if expected else fitted)
+
+    def remaining(series: SeriesRecord) -> Label:
+        return error_label(series.remaining_error, style.numbers, style.digits)
+
+    if len(table.grids) > 1:
+        name = "Least-squares order" + " (expected order)" * expected
+        yield name, summary_of(table, orders, "Order", transpose=style.transpose)
+    if any(series.remaining_error for series in table.series):
+        name = "Remaining error of the finest grid (Richardson's estimate)"
+        yield name, summary_of(table, remaining, "Error", transpose=style.transpose)
