@@ -57,7 +57,7 @@ def build(
     faults.raise_any()
     return Study(
         name=name,
-        title=config.title or default_title(series, statement),
+        title=config.title or default_title(config, series, statement),
         config=_in_full(config, cases, statement, series[0], layout),
         series=series,
         layout=layout,

@@ -1,0 +1,74 @@
+from dataclasses import replace
+
+import pytest
+from support import ROOT, run, study
+
+import ultraslow_cli as us
+from ultraslow_cli.config import building
+from ultraslow_cli.config.captions import default_title
+
+OWN = {"domain": [0, "pi"], "exact": "s^3 * sin(x)"}
+IN_TIME = {"M": 8, "N": [4, 8]}
+GRADED = IN_TIME | {"mesh": "graded"}
+
+
+def test_the_papers_captions_stay():
+    for number in range(1, 9):
+        saved = ROOT / f"results/paper/table{number}.txt"
+        assert us.load(f"paper/table{number}").title == saved.read_text("utf-8").split("\n")[0]
+
+
+@pytest.mark.parametrize(
+    ("keys", "part"),
+    [
+        (
+            {"problem": OWN, "grids": {"h": "pi/8", "N": [4, 8]}},
+            "Temporal convergence of the L2-1σ scheme on a uniform mesh with h = π/8: "
+            "error in the ℓ² norm at the final time",
+        ),
+        (
+            {"error": {"norm": "h1", "at": "max", "relative": True, "part": "space"}},
+            "for Example 1: largest relative spatial error in the H¹ seminorm over time",
+        ),
+        ({"error": {"at": "max"}}, "largest error in the ℓ² norm over time"),
+        ({"error": {"norm": ["l2", "max"]}}, ": error at the final time"),
+        ({"error": {"fine": {"M": 128}}}, "final time, against a fine grid with M = 128"),
+        ({"problem": OWN, "error": {"against": "refined"}}, "difference between successive grids"),
+        ({"grids": GRADED | {"grading": "3 / alpha"}}, "on a graded mesh with r = 3/α and h = 1/8"),
+        ({"grids": GRADED, "scheme": "l1", "alpha": [0.3, 0.5]}, "with r = (2-α)/α and"),
+        ({"grids": GRADED, "scheme": ["l1", "l2-1sigma"]}, "with the default grading and"),
+        ({"grids": GRADED | {"grading": [1, 2]}}, "on a graded mesh with h = 1/8"),
+        ({"grids": {"M": [4, 8], "tau": "h**2"}}, "Convergence of the L2-1σ scheme with τ = h^2"),
+        ({"parameters": {"eps": 0.1, "k": [1, 2]}}, "with τ = 1/128 and ε = 0.1 for"),
+        ({"space": "centered"}, "and the centered stencil"),
+        ({"problem": {"domain": [0, "sqrt(2)"], "initial": 1}, "grids": IN_TIME}, "with M = 8:"),
+    ],
+)
+def test_a_default_caption_says_what_the_series_share(keys, part):
+    assert part in study(**keys).title
+
+
+def test_only_a_default_caption_is_mathematics():
+    keys = {
+        "parameters": {"lambda": "2*alpha"},
+        "problem": OWN,
+        "grids": {"M": [4, 8], "tau": "h^2"},
+    }
+    result = run(**keys)
+    assert r"$\tau = h^2$ and $\lambda = 2\alpha$: error in the $\ell^2$ norm" in result.latex()
+    assert r"$\tau$ = h\textasciicircum{}2" in run(title=result.record.title, **keys).latex()
+
+
+def test_a_caption_leaves_out_what_the_problem_lacks(monkeypatch):
+    calls = []
+    monkeypatch.setattr(building, "default_title", lambda *given: calls.append(given))
+    study(problem=OWN, grids=IN_TIME)
+    study(problem=OWN)
+    config, series, statement = calls[0]
+    assert default_title(config, series, replace(statement, domain=())) == (
+        "Temporal convergence of the L2-1σ scheme on a uniform mesh: error at the final time"
+    )
+    config, (one,), statement = calls[1]
+    assert default_title(config, [replace(one, case=one.case | {"scheme": None})], statement) == (
+        "Spatial convergence for the steady problem: error in the ℓ² norm"
+    )
