@@ -136,7 +136,7 @@ def test_an_empty_cell_is_not_filled_from_another_group(read):
         ("tau,error\n0.1,5.18−5\n", "write `5.18e-5`"),
         ("tau,error\n0.1,5.18×10−5\n", "write `5.18e-5`"),
         ("tau,error\n0.2,1\n0.1;1\n", "ref.csv:3: tau: "),
-        ("h Linf err rate\n0.2 1\n0.1 0.5 1\n", "has 3 cells under 4"),
+        ("h Linf err rate\n0.2 1 -\n0.1 0.5 1\n", ":3: has 3 cells under 4"),
         ("tau,error\n0,1\n", "must be positive"),
         ("tau,error\n0.1,#DIV/0!\n", "ref.csv:2: error: "),
         ("alpha h error order\n0.3 1/8 1e-3 -\n1/16 2e-4 2.3\n", "ref.csv:3: has 3 cells under 4"),
