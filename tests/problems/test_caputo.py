@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 from scipy.special import gamma, rgamma
-from sources import gap
+from sources import caputo, gap
 
 from ultraslow_cli.formulas.expression import number, sample
 from ultraslow_cli.formulas.parser import parse
 from ultraslow_cli.problems.caputo import derivative
 from ultraslow_cli.problems.closed_forms import closed_form
+from ultraslow_cli.spatial.grid import Grid
 
 S = np.linspace(0.01, 1, 100)
 K = np.arange(90)[:, None]
@@ -40,3 +41,15 @@ def test_another_power_before_it_has_none():
     assert closed_form(node, 0.5) is None
     expected = of_series((-1.0) ** K * rgamma(K / 2 + 2), K / 2 + 2, 0.5)
     assert gap(derivative(node, number(0.5), 1, {}).values(S)[:, 0], expected) < 1e-11
+
+
+def test_a_small_moving_bump_is_not_missed_among_many_points():
+    points = Grid(((-1, 1),) * 2, 24).interior()
+    found = derivative(parse("max(0.02 - (x - s/4)^2 - y^2, 0)^2", "sxy"), number(0.5), 1, points)
+    values = found.values(np.ones(1)).reshape(23, 23)
+
+    def slope(s):
+        return max(0.02 - (0.25 - s / 4) ** 2, 0) * (0.25 - s / 4)
+
+    expected = caputo(slope, 1, 0.5, [1 - 4 * 0.02**0.5])
+    assert abs(values[14, 11] / expected - 1) <= found.accuracy < 1e-5

@@ -1,7 +1,7 @@
 """The Caputo derivative of a formula in the clock s."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,15 +14,22 @@ from ultraslow_cli.formulas.differentiation import differentiate
 from ultraslow_cli.formulas.expression import ZERO, Node, Values, number, sample, substitute, walk
 from ultraslow_cli.problems.closed_forms import closed_form
 from ultraslow_cli.problems.kinks import smooth_pieces
-from ultraslow_cli.problems.points import sample_derivative
-from ultraslow_cli.problems.quadrature import Rule, at_many, converged_rule, limit, on_kink
+from ultraslow_cli.problems.points import Points, count, flat, sample_derivative
+from ultraslow_cli.problems.quadrature import (
+    Rule,
+    at_many,
+    converged_rule,
+    limit,
+    on_kink,
+    tanh_sinh,
+)
 from ultraslow_cli.temporal.kernel import Kernel
 
 _FLAT = 1e-17
 """Below this share of s the kernel is constant to round-off."""
 _PROBE = np.array([1e-3, 0.01, 0.04, 0.09, 0.17, 0.31, 0.56, 0.79, 1.0])
-_PROBE_POINTS = 14
-"""This many scattered points choose the rule for a whole grid."""
+_PROBE_POINTS = 7
+"""Twice this many points choose the rule for a whole grid."""
 _BLOCK = 2**21
 """The most values of an integrand that are held at once."""
 
@@ -35,7 +42,7 @@ class InTime(NamedTuple):
     accuracy: float = 0.0
 
 
-def of_terms(node: Node, kernel: Kernel, span: float, space: Mapping[str, Array]) -> InTime:
+def of_terms(node: Node, kernel: Kernel, span: float, space: Points) -> InTime:
     """Σ q D^α of the node."""
     parts = [derivative(node, term.order, span, space) for term in kernel.terms]
 
@@ -46,7 +53,7 @@ def of_terms(node: Node, kernel: Kernel, span: float, space: Mapping[str, Array]
     return InTime(values, max((part.accuracy for part in parts), default=0.0))
 
 
-def derivative(node: Node, order: Node, span: float, space: Values) -> InTime:
+def derivative(node: Node, order: Node, span: float, space: Points) -> InTime:
     """D^order of the node for 0 < s ≤ span. The order is a formula in s with values in (0, 1]."""
     if not order.names and (exact := closed_form(node, order.value)) is not None:
         return InTime(partial(in_time, exact, space=space))
@@ -55,7 +62,7 @@ def derivative(node: Node, order: Node, span: float, space: Values) -> InTime:
 
 
 def in_time(
-    node: Node, s: Array, space: Values, sampler: Callable[[Node, Values], Array] = sample
+    node: Node, s: Array, space: Points, sampler: Callable[[Node, Values], Array] = sample
 ) -> Array:
     """The node at the clocks `s` (leading axes) and the points `space` (one last axis)."""
     shape = np.broadcast(0, *space.values()).shape
@@ -81,7 +88,7 @@ class _Quadrature:
     subtracted, which leaves a bounded integrand for every α, and u'(s) itself for α = 1.
     """
 
-    def __init__(self, node: Node, order: Node, span: float, space: Values) -> None:
+    def __init__(self, node: Node, order: Node, span: float, space: Points) -> None:
         self._order, self._space = order, space
         self._value = partial(in_time, node)
         self._start = partial(in_time, at_start(node), np.zeros(1))
@@ -89,13 +96,12 @@ class _Quadrature:
         # The interval is open, and the last time level may lie on a kink.
         self._edges = smooth_pieces([node], "s", (0, 1.01 * span))
         self._edges = np.append(self._edges[:-1][self._edges[:-1] <= span * (1 + 1e-14)], span)
-        shape = np.broadcast(0, *space.values()).shape
-        picks = (np.arange(_PROBE_POINTS) + 0.5) * math.sqrt(2) % 1 * math.prod(shape)
-        few = {name: np.broadcast_to(x, shape).flat[picks.astype(int)] for name, x in space.items()}
         probe = np.concatenate([a + (b - a) * _PROBE for a, b in pairwise(self._edges)])
         for kink in self._edges[1:-1]:
             probe = probe[~on_kink(probe, kink, self._edges)]
-        self._rule, self.accuracy = converged_rule(partial(self._at, probe, few), 1e-12)
+        self._rule, self.accuracy = converged_rule(
+            partial(self._at, probe, self._hardest(probe)), 1e-12
+        )
         self._limits = {}
         for before, kink in pairwise(self._edges[:-1]):
             self._limits[kink], error = limit(self._off_kinks, kink, before)
@@ -112,20 +118,31 @@ class _Quadrature:
             values[rows] = self._limits[kink]
         return values
 
+    def _hardest(self, probe: Array) -> Points:
+        """A few of the points: some at large, and those where two coarse rules differ most."""
+        size = count(self._space)
+        if size <= 2 * _PROBE_POINTS:
+            return self._space
+        coarse, finer = (self._at(probe[::-3], self._space, tanh_sinh(n)) for n in (8, 12))
+        with np.errstate(invalid="ignore"):
+            worst = np.abs(coarse - finer).max(axis=0).argsort()[-_PROBE_POINTS:]
+        spread = (np.arange(_PROBE_POINTS) + 0.5) * math.sqrt(2) % 1 * size
+        return {name: x[[*worst, *spread.astype(int)]] for name, x in flat(self._space).items()}
+
     def _off_kinks(self, s: Array) -> Array:
         return self._at(s, self._space, self._rule)
 
-    def _at(self, s: Array, space: Values, rule: Rule) -> Array:
+    def _at(self, s: Array, space: Points, rule: Rule) -> Array:
         alpha = sample(self._order, {"s": s})
-        values = np.empty((len(s), np.broadcast(0, *space.values()).size))
+        values = np.empty((len(s), count(space)))
         passed = np.searchsorted(self._edges[1:-1], s)
         with np.errstate(all="ignore"):
-            for count in np.unique(passed):
-                rows, edges = passed == count, self._edges[: count + 1]
+            for kinks in np.unique(passed):
+                rows, edges = passed == kinks, self._edges[: kinks + 1]
                 values[rows] = self._integrate(s[rows, None], alpha[rows, None], edges, space, rule)
         return values
 
-    def _integrate(self, s: Array, alpha: Array, edges: Array, space: Values, rule: Rule) -> Array:
+    def _integrate(self, s: Array, alpha: Array, edges: Array, space: Points, rule: Rule) -> Array:
         """For columns of clock values and of their orders, all beyond the same kinks."""
         half = (s - edges[-1]) / 2
         weights = half ** (1 - alpha) * rule.nodes**-alpha * rule.weights
@@ -140,7 +157,7 @@ class _Quadrature:
             total * rgamma(1 - alpha) + ending * half ** (1 - alpha) * rgamma(2 - alpha)
         )
 
-    def _from_start(self, s: Array, alpha: Array, space: Values, rule: Rule) -> Array:
+    def _from_start(self, s: Array, alpha: Array, space: Points, rule: Rule) -> Array:
         """The early part in log r, which resolves any power of r."""
         length = math.log(0.5 / _FLAT)
         shares = 0.5 * np.exp(-length * rule.nodes)
@@ -149,7 +166,7 @@ class _Quadrature:
         return np.asarray((first + _weighted(self._slope, s * shares, weights, space)) * s**-alpha)
 
     def _across_kinks(
-        self, s: Array, alpha: Array, edges: Array, space: Values, rule: Rule
+        self, s: Array, alpha: Array, edges: Array, space: Points, rule: Rule
     ) -> Array:
         """The early part by parts, since u' may be infinite at a kink, and in log(s - r)."""
         middle = (s + edges[-1]) / 2
@@ -165,9 +182,9 @@ class _Quadrature:
 
 
 def _weighted(
-    function: Callable[[Array, Values], Array], r: Array, weights: Array, space: Values
+    function: Callable[[Array, Points], Array], r: Array, weights: Array, space: Points
 ) -> Array:
     """Σ_k weights[i, k] · function(r[i, k]), a row for each i."""
-    step = max(1, _BLOCK // (len(r) * np.broadcast(0, *space.values()).size))
+    step = max(1, _BLOCK // (len(r) * count(space)))
     blocks = (slice(k, k + step) for k in range(0, r.shape[1], step))
     return np.asarray(sum((weights[:, None, k] @ function(r[:, k], space))[:, 0] for k in blocks))
