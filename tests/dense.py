@@ -67,3 +67,24 @@ def solve(scheme, terms, s, steps, matrix, u0, f, reaction=None, *, iterations=2
             new = new + np.linalg.solve(c[-1] * identity + sigma * (a - slope * identity), residual)
         levels.append(new)
     return np.array(levels)
+
+
+def local_matrix(cells, dimension, kappa=None, velocity=None):
+    """On the unit box, from all nodes to the interior ones: -div(κ∇u) + b·∇u, as far as given.
+
+    Also the coordinates of all nodes, a row for each axis, and which of them are interior.
+    """
+    shape, h = (cells + 1,) * dimension, 1 / cells
+    nodes = np.indices(shape).reshape(dimension, -1)
+    inside = ((nodes > 0) & (nodes < cells)).all(axis=0)
+    matrix = np.zeros((len(inside),) * 2)
+    for i in np.flatnonzero(inside):
+        for axis, unit in enumerate(np.eye(dimension, dtype=int)):
+            for side in (-1, 1):
+                j = np.ravel_multi_index(nodes[:, i] + side * unit, shape)
+                if kappa:
+                    edge = kappa(*(nodes[:, i] + side * unit / 2) * h) / h**2
+                    matrix[i, [i, j]] += edge, -edge
+                if velocity:
+                    matrix[i, j] += side * velocity(*nodes[:, i] * h)[axis] / (2 * h)
+    return matrix[inside], nodes * h, inside

@@ -10,7 +10,7 @@ from ultraslow_cli.config.cases import Cases
 from ultraslow_cli.config.cautions import cautions
 from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.config.formulas import check_formulas
-from ultraslow_cli.config.kinds import OF_SPACE
+from ultraslow_cli.config.kinds import lacking_keys
 from ultraslow_cli.config.layout import layout_of
 from ultraslow_cli.config.reference import read_reference
 from ultraslow_cli.config.refinement import Refinement
@@ -110,7 +110,7 @@ def _in_full(
         key: list(named) if len(named) > 1 else named[0]
         for key, named in (("rows", layout.down), ("columns", layout.across))
     }
-    for key in OF_SPACE if config.dimension == 0 else ():
+    for key in lacking_keys(config.dimension, config.problem.derivative):
         section, _, name = key.rpartition(".")
         (full[section] if section else full)[name] = None
     full["alpha"] = config.alpha or None

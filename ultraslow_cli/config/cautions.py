@@ -9,8 +9,13 @@ import numpy as np
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.config.schema import Config
 from ultraslow_cli.errors import SolveError
+from ultraslow_cli.formulas.expression import ZERO, call
+from ultraslow_cli.problems.dirichlet import boundary_field
+from ultraslow_cli.problems.extremes import extremes
 from ultraslow_cli.problems.fields import Field, Sampler
+from ultraslow_cli.problems.problem import Problem
 from ultraslow_cli.problems.statement import Statement
+from ultraslow_cli.spatial.grid import AXES
 from ultraslow_cli.studies.study import Series
 from ultraslow_cli.temporal.scheme import TimeScheme
 
@@ -22,14 +27,20 @@ _MOST_COMPARED = 6
 
 def cautions(config: Config, statement: Statement, series: Sequence[Series]) -> Iterator[str]:
     """Those that start with `warning: ` are shown even under --quiet."""
-    if not (statement.exact or statement.source or statement.initial or statement.reaction):
+    if not (
+        statement.exact
+        or statement.source
+        or statement.initial
+        or statement.reaction
+        or statement.boundary
+    ):
         yield "warning: the problem has no `exact`, `source` or `initial`, so its solution is zero"
     if statement.initial and "s" in statement.initial.tree.names:
         yield (
             "warning: in `problem.initial`, `s` is the clock, which is 0 there; "
             "for the order of the fractional Laplacian write `beta/2`"
         )
-    if statement.exact and (statement.source or statement.initial):
+    if statement.exact and (statement.source or statement.initial or statement.boundary):
         yield from _contradictions(series)
     if tail := max(each.finest.problem.tail for each in series):
         yield (
@@ -47,6 +58,7 @@ def cautions(config: Config, statement: Statement, series: Sequence[Series]) -> 
         and not any("alpha" in x.tree.names for t in statement.terms for x in t)
     ):
         yield "`problem.terms` does not use `alpha`, so `alpha` is not the order of any term"
+    yield from _of_advection(series)
     if config.nonlinear != "implicit" and not statement.reaction:
         yield "`nonlinear` has no effect without `problem.reaction`"
     for scheme in dict.fromkeys(each.finest.scheme for each in series):
@@ -55,6 +67,25 @@ def cautions(config: Config, statement: Statement, series: Sequence[Series]) -> 
         if scheme.proved_below is not None and largest >= scheme.proved_below:
             yield f"the stability of {scheme} is not proved for α ≥ {scheme.proved_below:g}"
         yield from _of_grading(scheme, [each for each in own if each.case["mesh"] == "graded"])
+
+
+def _of_advection(series: Sequence[Series]) -> Iterator[str]:
+    """The cell Péclet number is |b| h^(β-1) / (2κ): advection over diffusion within a cell."""
+    numbers = {}
+    for solve in dict.fromkeys(row.solve for each in series for row in each.rows):
+        transport, grid = solve.problem.transport, solve.grid
+        ranges = dict(zip(AXES, grid.domain, strict=False)) | {"s": (0.0, solve.mesh.clock.span)}
+        for component in transport.velocity:
+            _, ratio = extremes(call("/", call("abs", component), transport.diffusivity), ranges)
+            number = ratio.value * grid.step ** (transport.beta - 1) / 2
+            numbers[number] = solve
+    if (worst := max(numbers, default=0)) > 1 + 1e-9:
+        solve = numbers[worst]
+        fix = "refine h" if solve.beta > 1 else "for β ≤ 1 a finer h does not lower it"
+        yield (
+            f"warning: the cell Péclet number is {worst:.3g} at M = {solve.grid.cells}, and "
+            f"above 1 central differences for the velocity may oscillate; {fix}"
+        )
 
 
 def _of_grading(scheme: TimeScheme, graded: list[Series]) -> Iterator[str]:
@@ -84,7 +115,7 @@ def _contradictions(series: Sequence[Series]) -> Iterator[str]:
     first = series[0].finest
     sampler = Sampler(first.stencil, first.grid.thinned(1000))
     s = first.problem.clock.span * np.array([0.23, 0.61, 1.0])
-    gaps = {"initial": 0.0, "source": 0.0}
+    gaps = {"initial": 0.0, "source": 0.0, "boundary": 0.0}
     problems = list(dict.fromkeys(each.finest.problem for each in series))
     for k in sorted({round(k) for k in np.linspace(0, len(problems) - 1, _MOST_COMPARED)}):
         given = problems[k]
@@ -94,6 +125,8 @@ def _contradictions(series: Sequence[Series]) -> Iterator[str]:
                 theirs, ours = sampler.initial(given), sampler.initial(implied)
                 scale = max(np.abs(sampler.exact(given)(s)).max(), np.abs(theirs).max(), 1e-300)
                 gaps["initial"] = max(gaps["initial"], np.abs(theirs - ours).max() / scale)
+            if given.domain and given.beta == 2 and given.boundary != given.exact:
+                gaps["boundary"] = max(gaps["boundary"], _boundary_gap(given, sampler, s))
             if given.source and not given.underivable():
                 derived = sampler.source(implied)
                 gap = _gap(sampler.source(given), derived, s)
@@ -104,6 +137,13 @@ def _contradictions(series: Sequence[Series]) -> Iterator[str]:
                 f"warning: `problem.{key}` contradicts `problem.exact` (relative difference "
                 f"{min(gap, 1):.1e}); fix it, or remove it to have it derived"
             )
+
+
+def _boundary_gap(given: Problem, sampler: Sampler, s: Array) -> float:
+    both = given, replace(given, boundary=given.exact or ZERO)
+    theirs, ours = (boundary_field(problem, sampler.grid.faces())(s) for problem in both)
+    scale = max(np.abs(sampler.exact(given)(s)).max(), np.abs(theirs).max(), 1e-300)
+    return float(np.abs(theirs - ours).max() / scale)
 
 
 def _gap(given: Field, derived: Field, s: Array) -> float:

@@ -17,7 +17,7 @@ _ROUND_OFF = 1e-14
 
 def check_coefficients(statement: Statement, constants: dict[str, float], faults: Faults) -> bool:
     """Whether the case's problem can be made."""
-    case, keys = _Case(statement, constants), ("exact", "source", "initial", "reaction")
+    case, keys = _Case(statement, constants), ("exact", "source", "initial", "reaction", "boundary")
     for key in keys:
         with faults.once_at(f"problem.{key}"):
             case.bind(getattr(statement, key))
@@ -27,7 +27,10 @@ def check_coefficients(statement: Statement, constants: dict[str, float], faults
             raise InputError("every weight is zero; for a steady problem set `derivative: none`")
     with faults.once_at("problem.diffusivity"):
         case.check_diffusivity()
-    return case.bound and faults.clear("problem.terms", "problem.diffusivity")
+    with faults.once_at("problem.velocity"):
+        for component in statement.velocity:
+            case.check_finite(component)
+    return case.bound and faults.clear("problem.terms", "problem.diffusivity", "problem.velocity")
 
 
 class _Case:
@@ -73,6 +76,11 @@ class _Case:
             raise InputError(
                 f"{self._is(formula, least)}; it must be positive and finite everywhere"
             )
+
+    def check_finite(self, formula: Formula) -> None:
+        found, _ = extremes(self.bind(formula), self._ranges)
+        if not math.isfinite(found.value):
+            raise InputError(f"{self._is(formula, found)}; it must be finite everywhere")
 
     def _is(self, formula: Formula, found: Extreme) -> str:
         point = {name: x for name, x in found.point.items() if name in AXES}

@@ -6,10 +6,11 @@ import numpy as np
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.config.faults import Faults
-from ultraslow_cli.errors import InputError
+from ultraslow_cli.errors import InputError, SolveError
 from ultraslow_cli.formulas.expression import Node, first_not_finite, sample
 from ultraslow_cli.formulas.parser import FormulaError
 from ultraslow_cli.problems.boundary import LARGEST_TAIL, tail_of
+from ultraslow_cli.problems.dirichlet import boundary_field
 from ultraslow_cli.problems.problem import Problem
 from ultraslow_cli.problems.rounding import lost_digits
 from ultraslow_cli.problems.statement import Formula, Statement
@@ -19,12 +20,19 @@ from ultraslow_cli.temporal.mesh import Mesh
 
 _MOST_POINTS = 2**12
 """Finer grids are thinned for these checks; a solve checks every node again."""
+_HUGE = 1e100
+"""What a pole at t0 comes to, since s = 0 is taken as a limit."""
+ZERO_OUTSIDE = (
+    "for β < 2 the operator is not local, and values on the boundary are not enough: "
+    "it takes u = 0 outside the domain"
+)
 
 
 def check_formulas(statement: Statement, series: Sequence[Series], faults: Faults) -> None:
     solves = [solve for each in series for row in each.rows for solve in row.solves]
     problems = list(dict.fromkeys(solve.problem for solve in solves))
     problem, grids = problems[0], list(dict.fromkeys(solve.grid for solve in solves))
+    fractional = {each.exact for each in problems if each.beta < 2}
     for key, formula in (("exact", statement.exact), ("source", statement.source)):
         if formula is None:
             continue
@@ -32,7 +40,7 @@ def check_formulas(statement: Statement, series: Sequence[Series], faults: Fault
             for node in filter(None, dict.fromkeys(getattr(each, key) for each in problems)):
                 _keeps_its_digits(problem, formula, node)
                 _finite_in_space(problem, formula, node, grids)
-                if key == "exact" and problem.domain:
+                if key == "exact" and node in fractional:
                     _zero_on_boundary(problem, node)
                 if key == "exact":
                     _bounded_at_start(problem, node)
@@ -44,6 +52,11 @@ def check_formulas(statement: Statement, series: Sequence[Series], faults: Fault
                 if getattr(s.problem, key)
             ):
                 _finite_in_time(problem, formula, node, mesh, share, grids[0])
+    with faults.at("problem.boundary"):
+        for each in (
+            {each.boundary: each for each in problems}.values() if statement.boundary else ()
+        ):
+            _finite_on_boundary(each, grids[-1])
     key = "initial" if statement.initial else "exact"
     if (formula := getattr(statement, key)) and faults.clear(f"problem.{key}"):
         with faults.at(f"problem.{key}"):
@@ -119,6 +132,16 @@ def _keeps_its_digits(problem: Problem, formula: Formula, node: Node) -> None:
         raise FormulaError(formula.text, span, loss.reason)
 
 
+def _finite_on_boundary(problem: Problem, grid: Grid) -> None:
+    try:
+        values = boundary_field(problem, grid.thinned(_MOST_POINTS).faces())
+        finite = bool(np.abs(values(np.linspace(0, problem.clock.span, 17))).max() < _HUGE)
+    except SolveError:
+        finite = False
+    if not finite:
+        raise InputError("is not finite everywhere on the boundary; change the formula")
+
+
 def _bounded_at_start(problem: Problem, node: Node) -> None:
     early, earlier = (
         np.abs(sample(node, problem.probe() | {"s": s})).max() for s in (1e-100, 1e-300)
@@ -129,12 +152,19 @@ def _bounded_at_start(problem: Problem, node: Node) -> None:
 
 def _derivable(problems: list[Problem]) -> None:
     derived = (each for each in problems if not each.discrete_source)
-    hardest = {each.exact: each for each in sorted(derived, key=lambda each: each.beta)}
-    for problem in hardest.values():
+    by_beta = sorted(derived, key=lambda each: each.beta)
+    for problem in {each.exact: each for each in by_beta}.values():
         if kink := problem.underivable():
             raise InputError(
                 f"is {problem.describe(kink)}, where its source is infinite and cannot be sampled; "
                 "choose a smoother solution, or give `problem.source` too"
+            )
+    for problem in {each.transport: each for each in by_beta if each.transport.divergence}.values():
+        kinks = problem.kinks(problem.transport.diffusivity)
+        if jump := next((k for k in kinks if k.variable != "s" and k.exponent < 0.98), None):
+            raise InputError(
+                f"has no source that can be sampled, since the diffusivity is "
+                f"{problem.describe(jump)}; give `problem.source` too"
             )
 
 
@@ -143,6 +173,6 @@ def _zero_on_boundary(problem: Problem, node: Node) -> None:
     if tail.share > LARGEST_TAIL:
         raise InputError(
             f"is not zero on the boundary (|u| reaches {tail.value:.3g} at {tail.face}), "
-            "but the equation has u = 0 outside the domain; multiply it by a factor that "
+            f"but {ZERO_OUTSIDE}; multiply it by a factor that "
             f"vanishes there, or widen the domain until it falls below {LARGEST_TAIL:g} of its size"
         )

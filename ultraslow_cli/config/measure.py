@@ -4,6 +4,7 @@ import math
 from typing import Literal
 
 from ultraslow_cli.config.faults import Faults
+from ultraslow_cli.config.kinds import NO_SPACE, NO_TIME
 from ultraslow_cli.config.schema import Config
 from ultraslow_cli.errors import InputError
 
@@ -36,6 +37,11 @@ def fine_size(config: Config, sizes: list[tuple[int, int]]) -> tuple[int, int]:
     """M and N of the solve that every row is compared with."""
     given, fine = config.error.fine or {}, []
     for symbol, counts in zip("MN", zip(*sizes, strict=True), strict=True):
+        if symbol in config.lacking:
+            if symbol in given:
+                raise InputError(f"{NO_SPACE if symbol == 'M' else NO_TIME}; remove `{symbol}`")
+            fine.append(1)
+            continue
         common = math.lcm(*counts)
         default = common * math.ceil(_BEYOND[symbol][config.dimension or 0] * max(counts) / common)
         refined = len(set(counts)) > 1 or (len(sizes) == 1 and not given)

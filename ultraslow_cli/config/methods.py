@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Container
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from ultraslow_cli.config.cases import Cases
 from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.config.schema import Config
 from ultraslow_cli.errors import InputError, SolveError
+from ultraslow_cli.formulas.expression import ZERO
 from ultraslow_cli.names import lookup, suggestion
 from ultraslow_cli.solvers.krylov import diagonal_stepper
 from ultraslow_cli.solvers.march import System, march
@@ -121,6 +123,24 @@ def check_scheme(coarsest: Solve, faults: Faults) -> bool:
     return True
 
 
+def check_stencil(solve: Solve, faults: Faults) -> bool:
+    """Whether the stencil takes the problem's boundary values and form."""
+    problem, stencil = solve.problem, solve.stencil
+    needs = ["boundary values"] * (problem.boundary != ZERO)
+    needs += ["`form: divergence`"] * problem.transport.divergence
+    with suppress(Exception):  # a plug-in that fails is reported with its solves
+        if needs and not stencil.is_classical(
+            1 if problem.transport.riesz else len(problem.domain)
+        ):
+            faults.add_once(
+                "space",
+                f"`{stencil.name}` reaches beyond the nearest neighbours, so it cannot take "
+                f"{needs[0]}; use `centered`",
+            )
+            return False
+    return True
+
+
 def stencils_of(
     config: Config, cases: Cases, catalogue: Catalogue, faults: Faults
 ) -> dict[str, Stencil]:
@@ -129,8 +149,10 @@ def stencils_of(
         name = given or ("wsgd" if config.dimension == 1 else "centered")
         with faults.at("space"):
             stencil: Stencil = _named(name, catalogue.stencils, stencils)
-            if config.dimension and config.dimension not in stencil.dimensions:
-                raise InputError(f"`{name}` does not work in {config.dimension}D; use `centered`")
+            along_axes = config.problem.operator == "riesz"
+            dimension = 1 if along_axes else config.dimension
+            if dimension and dimension not in stencil.dimensions:
+                raise InputError(f"`{name}` does not work in {dimension}D; use `centered`")
             if low := [f"{beta:g}" for beta in config.beta if beta <= stencil.beta_above]:
                 limit = f"`{stencil.name}` needs {stencil.beta_above:g} < β ≤ 2"
                 faults.add(

@@ -40,8 +40,12 @@ _LISTS = {
     "table.rows",
     "table.columns",
     "problem.terms",
+    "problem.velocity",
 }
-_FORMULAS = [f"problem.{key}" for key in ("diffusivity", "exact", "source", "initial", "reaction")]
+_FORMULAS = [
+    f"problem.{key}"
+    for key in ("diffusivity", "exact", "source", "initial", "reaction", "boundary")
+]
 
 
 def read(root: Entry, overrides: list[tuple[str, Entry]], faults: Faults) -> Config:

@@ -26,7 +26,7 @@ class Refinement:
         self, config: Config, cases: Cases, domain: Box | None, clock: Clock | None, faults: Faults
     ) -> None:
         self._domain, self._clock, self._faults = domain, clock, faults
-        keys, lacking = config.grids, ["M"] * (config.dimension == 0)
+        keys, lacking = config.grids, config.lacking
         ways = [way for way in _RIVALS if way not in lacking]
         self._keys = {way: key for way in ways if (key := _given(keys, way, faults))}
         given = {way: getattr(keys, key) for way, key in self._keys.items()}

@@ -109,6 +109,10 @@ def _terms(raw: Any) -> list[dict[str, Any]]:
     return terms
 
 
+def _components(raw: Any) -> list[str]:
+    return list(map(values.text, raw if isinstance(raw, list) else [raw]))
+
+
 def _key(description: str, default: Any = None) -> Any:
     return Field(default, description=description)
 
@@ -130,10 +134,20 @@ class ProblemKeys(_Keys):
     time: Annotated[tuple[float, float] | None, _Read(values.interval, _PAIR)] = _key(
         "[t0, T]; by default [1, 2], or [0, 1] for Caputo."
     )
-    derivative: Annotated[str, _choice("caputo-hadamard", "caputo")] = _key(
-        "The derivative in time.", "caputo-hadamard"
+    derivative: Annotated[str, _choice("caputo-hadamard", "caputo", "none")] = _key(
+        "The derivative in time; none for a steady problem.", "caputo-hadamard"
     )
     diffusivity: Annotated[str, _FORMULA] = _key("The factor of the operator in space.", "1")
+    form: Annotated[str | None, _choice("multiplier", "divergence")] = _key(
+        "Where a diffusivity that depends on space stands."
+    )
+    operator: Annotated[str | None, _choice("laplacian", "riesz")] = _key(
+        "The fractional Laplacian, or the sum of the 1D operators along the axes."
+    )
+    velocity: Annotated[list[str] | None, _Read(_components, _FORMULA.or_list().shape)] = _key(
+        "b in b·∇u: a formula for each axis."
+    )
+    boundary: Annotated[str | None, _FORMULA] = _key("For β = 2, the Dirichlet values.")
     terms: Annotated[list[dict[str, Any]] | None, _Read(_terms, _TERMS)] = _key(
         "The terms in time, each with an order (or a range of orders) and a weight."
     )
@@ -226,6 +240,11 @@ class Config(_Keys):
     history: Annotated[str | list[str], _choice("auto", "direct", "fast").axis()] = _key(
         "How to sum the past.", "auto"
     )
+
+    @property
+    def lacking(self) -> list[str]:
+        """The counts of the directions that its problem does not have."""
+        return ["M"] * (self.dimension == 0) + ["N"] * (self.problem.derivative == "none")
 
     def at(self, key: str) -> Any:
         """The value of a dotted key."""

@@ -9,6 +9,7 @@ from ultraslow_cli.config import grids, methods
 from ultraslow_cli.config.cases import Cases, where
 from ultraslow_cli.config.coefficients import check_coefficients
 from ultraslow_cli.config.faults import Faults
+from ultraslow_cli.config.kinds import NO_SPACE
 from ultraslow_cli.config.measure import against_of, fine_size
 from ultraslow_cli.config.refinement import Refinement
 from ultraslow_cli.config.schema import Config
@@ -49,9 +50,7 @@ class SeriesMaker:
         self._shown = [axis for axis in cases.values if axis in shown]
         self._grid = cache(Grid)
         if config.dimension == 0 and "h1" in cases.values["norm"]:
-            faults.add(
-                "error.norm", "an ODE (`dimension: 0`) has no differences in space; use `l2`"
-            )
+            faults.add("error.norm", f"{NO_SPACE}, and so no `h1` norm; use `l2`")
         self._gradings = self._read_gradings()
         self._expect: Formula | None = None
         with faults.at("expect"):
@@ -83,7 +82,7 @@ class SeriesMaker:
             statement.problem(constants, clock.span), stencil, Grid(statement.domain, 1), scheme,
             coarsest, case["engine"], case["history"], case["nonlinear"],
         )  # fmt: skip
-        if not methods.check_scheme(draft, faults):
+        if not (methods.check_scheme(draft, faults) and methods.check_stencil(draft, faults)):
             return None
         grading = self._grading(case, constants, draft, steepest_grading(sizes[-1][1], clock.span))
         if grading is not None and math.isnan(grading):

@@ -5,8 +5,11 @@ from typing import Any
 from ultraslow_cli.config import grids
 from ultraslow_cli.config.cases import Cases
 from ultraslow_cli.config.faults import Faults
+from ultraslow_cli.config.formulas import ZERO_OUTSIDE
+from ultraslow_cli.config.kinds import NO_TIME
 from ultraslow_cli.config.schema import Config
 from ultraslow_cli.errors import InputError
+from ultraslow_cli.formulas.expression import ZERO
 from ultraslow_cli.formulas.parser import FormulaError
 from ultraslow_cli.formulas.tokens import standard_name
 from ultraslow_cli.problems.statement import SINGLE_TERM, Formula, StatedTerm, Statement
@@ -14,7 +17,10 @@ from ultraslow_cli.spatial.grid import AXES, Box
 from ultraslow_cli.temporal.mesh import Clock
 
 _TIME = ("t", "s", "t0")
-_ELSEWHERE = {"u": "only `problem.reaction` may depend on `u`; move that term there"}
+_ELSEWHERE = {
+    "u": "only `problem.reaction` may depend on `u`; move that term there",
+    **{name: f"{NO_TIME}; remove `{name}`" for name in (*_TIME, "alpha")},
+}
 """Names that mean something in other formulas."""
 
 
@@ -22,26 +28,58 @@ def statement_of(
     config: Config, cases: Cases, domain: Box | None, clock: Clock | None, faults: Faults
 ) -> Statement | None:
     """A faulty formula is left out, so that the others can still be checked."""
-    space = list(AXES[: 3 if config.dimension is None else config.dimension])
+    keys, steady = config.problem, config.problem.derivative == "none"
+    names = [*AXES[: 3 if config.dimension is None else config.dimension], *_TIME * (not steady)]
 
-    def formula(key: str, *variables: str) -> Formula | None:
+    def formula(key: str, *more: str) -> Formula | None:
         with faults.at(f"problem.{key}"):
-            if (text := getattr(config.problem, key)) is not None:
-                return _formula(text, cases, *variables)
+            if (text := getattr(keys, key)) is not None:
+                return _formula(text, cases, *names, *more)
         return None
 
-    diffusivity, reaction = formula("diffusivity"), formula("reaction", *space, *_TIME, "u")
-    exact, source, initial = (
-        formula(key, *space, *_TIME) for key in ("exact", "source", "initial")
-    )
-    terms, source_cells = SINGLE_TERM, _source_cells(config, domain, faults)
+    diffusivity, reaction = formula("diffusivity"), formula("reaction", "u")
+    exact, source, initial, boundary = map(formula, ("exact", "source", "initial", "boundary"))
+    terms, velocity = () if steady else SINGLE_TERM, tuple[Formula, ...]()
     with faults.at("problem.terms"):
-        terms = tuple(_term(term, cases) for term in config.problem.terms or ()) or terms
-    if domain is None or not (clock and diffusivity and faults.clear("problem.terms")):
+        terms = tuple(_term(term, cases) for term in keys.terms or ()) or terms
+    with faults.at("problem.velocity"):
+        velocity = tuple(_formula(text, cases, *names) for text in keys.velocity or ())
+    _check_transport(config, diffusivity, boundary, faults)
+    source_cells = _source_cells(config, domain, faults)
+    sound = faults.clear("problem.terms", "problem.velocity", "problem.form", "problem.boundary")
+    if domain is None or not (clock and diffusivity and sound):
         return None
     return Statement(
-        domain, clock, diffusivity, exact, source, initial, source_cells, terms, reaction
-    )
+        domain, clock, diffusivity, exact, source, initial, source_cells, terms, reaction,
+        boundary, velocity, keys.form == "divergence", keys.operator == "riesz",
+    )  # fmt: skip
+
+
+def _check_transport(
+    config: Config, diffusivity: Formula | None, boundary: Formula | None, faults: Faults
+) -> None:
+    keys, fractional = config.problem, [beta for beta in config.beta if beta < 2]
+    in_space = diffusivity and not diffusivity.tree.names.isdisjoint(AXES)
+    if keys.form == "divergence" and fractional:
+        faults.add(
+            "problem.form",
+            f"`divergence` is -div(κ∇u), which needs β = 2, not {fractional[0]:g}; "
+            "use `multiplier`",
+        )
+    elif in_space and 2 in config.beta and keys.form is None:
+        faults.add_once(
+            "problem.form",
+            "is missing, and the diffusivity depends on space; add `form: divergence` for "
+            "-div(κ∇u), or `form: multiplier` for -κΔu",
+        )
+    if boundary and boundary.tree != ZERO and fractional:
+        faults.add("problem.boundary", f"needs β = 2, since {ZERO_OUTSIDE}; remove it")
+    if keys.velocity is not None and config.dimension not in (None, len(keys.velocity)):
+        faults.add(
+            "problem.velocity",
+            f"needs one formula for each axis, and has {len(keys.velocity)} for "
+            f"{config.dimension}; quote a formula that holds a comma",
+        )
 
 
 def _formula(text: str, cases: Cases, *variables: str) -> Formula:
@@ -78,6 +116,8 @@ def domain_of(config: Config, faults: Faults) -> Box | None:
 def clock_of(config: Config, faults: Faults) -> Clock | None:
     if not faults.clear("problem.time", "problem.derivative"):
         return None
+    if config.problem.derivative == "none":
+        return Clock(0.0, 1.0, False)  # of its one step
     logarithmic = config.problem.derivative == "caputo-hadamard"
     start, end = config.problem.time or ((1.0, 2.0) if logarithmic else (0.0, 1.0))
     if logarithmic and not (start > 0 and end / start < 1e305):

@@ -120,7 +120,7 @@ class Problem:
     @cached_property
     def tail(self) -> float:
         """What is cut off of the exact solution at the boundary, as a share of its size."""
-        if self.exact is None or self.boundary != ZERO or not self.domain:
+        if self.exact is None or self.beta == 2:
             return 0.0
         return tail_of(self.exact, self.domain, self.clock.span).share
 
@@ -148,8 +148,9 @@ class Problem:
     def underivable(self) -> Kink | None:
         """A kink of the exact solution at which its source is no bounded function."""
         kinks = self.kinks(self.exact or ZERO)
+        order = max(self.beta, 1 if self.transport.velocity else 0)
         return next(
-            (k for k in kinks if k.exponent < (0.05 if k.variable == "s" else self.beta - 0.02)),
+            (k for k in kinks if k.exponent < (0.05 if k.variable == "s" else order - 0.02)),
             None,
         )
 

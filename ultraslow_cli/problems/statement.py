@@ -6,10 +6,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ultraslow_cli.formulas.expression import ONE, ZERO, Node, evaluate, number, substitute
+from ultraslow_cli.problems.boundary import tail_of
 from ultraslow_cli.problems.clock_form import in_clock
 from ultraslow_cli.problems.kernels import OrderRange, kernel_of
 from ultraslow_cli.problems.problem import Problem, Transport
-from ultraslow_cli.spatial.grid import Box
+from ultraslow_cli.spatial.grid import AXES, Box
 from ultraslow_cli.temporal.kernel import STEADY
 from ultraslow_cli.temporal.mesh import Clock
 
@@ -49,6 +50,10 @@ class Statement:
     terms: tuple[StatedTerm, ...] = SINGLE_TERM
     """A steady problem has none."""
     reaction: Formula | None = None
+    boundary: Formula | None = None
+    velocity: tuple[Formula, ...] = ()
+    divergence: bool = False
+    riesz: bool = False
 
     def bind(self, formula: Formula, constants: Mapping[str, float]) -> Node:
         values = {**constants, "t0": self.clock.start}
@@ -64,19 +69,43 @@ class Statement:
         def bound(formula: Formula | None) -> Node | None:
             return None if formula is None else self.bind(formula, constants)
 
-        terms = self.order_ranges(constants)
+        terms, exact = self.order_ranges(constants), bound(self.exact)
+        transport = self._transport(constants)
         return Problem(
             domain=self.domain,
             clock=self.clock,
             kernel=kernel_of(terms, self.clock.span, shortest) if terms else STEADY,
-            transport=Transport(constants.get("beta", 2.0), self.bind(self.diffusivity, constants)),
-            exact=bound(self.exact),
+            transport=transport,
+            exact=exact,
             source=bound(self.source),
             initial=bound(self.initial),
             source_cells=self.source_cells,
             reaction=bound(self.reaction) or ZERO,
+            boundary=bound(self.boundary) or self._boundary_of(exact, transport.beta),
             constants=tuple(constants.items()),
         )
+
+    def _transport(self, constants: Mapping[str, float]) -> Transport:
+        """A choice that makes no difference is left at its default, so that solves can share."""
+        diffusivity = self.bind(self.diffusivity, constants)
+        velocity = tuple(self.bind(component, constants) for component in self.velocity)
+        return Transport(
+            beta=constants.get("beta", 2.0),
+            diffusivity=diffusivity,
+            divergence=self.divergence and not diffusivity.names.isdisjoint(AXES),
+            riesz=self.riesz and len(self.domain) > 1,
+            velocity=velocity if any(component != ZERO for component in velocity) else (),
+        )
+
+    def _boundary_of(self, exact: Node | None, beta: float) -> Node:
+        if (
+            exact
+            and beta == 2
+            and self.domain
+            and tail_of(exact, self.domain, self.clock.span).share
+        ):
+            return exact
+        return ZERO
 
 
 @lru_cache(maxsize=1024)

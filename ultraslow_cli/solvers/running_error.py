@@ -5,6 +5,9 @@ from collections import deque
 
 import numpy as np
 
+from ultraslow_cli.arrays import Array
+from ultraslow_cli.formulas.expression import ZERO
+from ultraslow_cli.problems.dirichlet import boundary_field
 from ultraslow_cli.problems.fields import Field
 from ultraslow_cli.solvers.levels import Levels
 from ultraslow_cli.solvers.norms import LevelNorms
@@ -58,7 +61,20 @@ class RunningError:
             self.error = float(errors.max())
             self.peak = int(worse.numbers[errors.argmax()]) / self._coarse.steps
         if measure.relative:
-            self.size = max(self.size, float(self._norms(grid, measure.norm, better).max()))
+            self.size = max(self.size, float(self._sizes(better).max()))
+
+    def _sizes(self, levels: Levels) -> Array:
+        """An error is zero on the boundary, but the solution's own slopes need its values there."""
+        coarse, norm = self._coarse, self._row.measure.norm
+        if norm != "h1" or coarse.problem.boundary == ZERO:
+            return self._norms(coarse.grid, norm, levels)
+        boundary = boundary_field(coarse.problem, coarse.grid.faces())(
+            coarse.mesh.nodes(levels.numbers)
+        )
+        inside = (
+            levels.solve.grid.restrict(levels.values(k), coarse.grid) for k in range(len(boundary))
+        )
+        return np.array(list(map(coarse.grid.slope_norm, inside, boundary)))
 
 
 def _take_first(queue: deque[Levels], count: int) -> Levels:

@@ -91,8 +91,19 @@ class Grid:
         if kind == "max":
             return np.asarray(np.abs(values).max(axis=-1))
         if kind == "h1":
-            lead, axes = values.shape[:-1], range(-len(self.shape), 0)
-            cube = values.reshape(*lead, *self.shape)
-            slopes = (np.diff(cube, axis=a, prepend=0, append=0).reshape(*lead, -1) for a in axes)
-            return np.asarray(np.sqrt(sum(self.norm(x) ** 2 for x in slopes)) / self.step)
+            return self.slope_norm(values)
         return np.asarray(self.step ** (len(self.shape) / 2) * np.linalg.norm(values, axis=-1))
+
+    def slope_norm(self, values: Array, boundary: Array | None = None) -> Array:
+        """The l2 norm of the forward differences; `boundary` holds the values at `faces`."""
+        lead, squares, used = values.shape[:-1], np.zeros(values.shape[:-1]), 0
+        cube = values.reshape(*lead, *self.shape)
+        for axis in range(-len(self.shape), 0):
+            ends = [np.zeros_like(cube.take([0], axis))] * 2
+            if boundary is not None:
+                size = self.size // self.shape[axis]
+                both = np.split(boundary[..., used : (used := used + 2 * size)], 2, axis=-1)
+                ends = [face.reshape(ends[0].shape) for face in both]
+            slopes = np.diff(cube, axis=axis, prepend=ends[0], append=ends[1])
+            squares += self.norm(slopes.reshape(*lead, -1)) ** 2
+        return np.asarray(np.sqrt(squares) / self.step)
