@@ -40,6 +40,10 @@ def test_the_papers_captions_stay():
         ({"grids": GRADED | {"grading": [1, 2]}}, "on a graded mesh with h = 1/8"),
         ({"grids": {"M": [4, 8], "tau": "h**2"}}, "Convergence of the L2-1σ scheme with τ = h^2"),
         ({"parameters": {"eps": 0.1, "k": [1, 2]}}, "with τ = 1/128 and ε = 0.1 for"),
+        (
+            {"grids": GRADED, "alpha": None, "problem": OWN | {"terms": [{"order": 0.5}]}},
+            "with r = 4 and",
+        ),
         ({"space": "centered"}, "and the centered stencil"),
         ({"problem": {"domain": [0, "sqrt(2)"], "initial": 1}, "grids": IN_TIME}, "with M = 8:"),
     ],
@@ -59,16 +63,17 @@ def test_only_a_default_caption_is_mathematics():
     assert r"$\tau$ = h\textasciicircum{}2" in run(title=result.record.title, **keys).latex()
 
 
-def test_a_caption_leaves_out_what_the_problem_lacks(monkeypatch):
-    calls = []
-    monkeypatch.setattr(building, "default_title", lambda *given: calls.append(given))
-    study(problem=OWN, grids=IN_TIME)
-    study(problem=OWN)
-    config, series, statement = calls[0]
-    assert default_title(config, series, replace(statement, domain=())) == (
+def test_an_ode_has_no_step_or_norm_in_space():
+    assert study(dimension=0, beta=None, problem={"exact": "s^3"}, grids={"N": [4, 8]}).title == (
         "Temporal convergence of the L2-1σ scheme on a uniform mesh: error at the final time"
     )
-    config, (one,), statement = calls[1]
+
+
+def test_a_steady_problem_has_no_scheme_or_time(monkeypatch):
+    calls = []
+    monkeypatch.setattr(building, "default_title", lambda *given: calls.append(given))
+    study(problem=OWN)
+    ((config, (one,), statement),) = calls
     assert default_title(config, [replace(one, case=one.case | {"scheme": None})], statement) == (
         "Spatial convergence for the steady problem: error in the ℓ² norm"
     )

@@ -72,7 +72,7 @@ def _grading(config: Config, series: Sequence[Series]) -> Iterator[str]:
     if given := graded[0].case["grading"]:
         yield f"{name} = {formula(given).plain}"
         return
-    found = [(each.finest.alpha, each.finest.mesh.grading or 1.0) for each in graded]
+    found = [(each.case["alpha"], each.finest.mesh.grading or 1.0) for each in graded]
     texts = [
         text
         for text, grading in _DEFAULT_GRADINGS.items()
