@@ -73,6 +73,13 @@ def test_every_error_stands_under_its_own_heads(transpose):
     assert float(last[list(last)[-1] if transpose else "error scheme=l1 norm=h1"]) == wanted
 
 
+@pytest.mark.parametrize("flags", [[], ["--transpose"]])
+def test_wide_csv_is_a_reference_for_its_result(cli, flags):
+    us.Result(shapes.timed(shapes.many_axes())).save("r.json")
+    cli("table", "r.json", "--wide", *flags, "-o", "r.csv")
+    assert "48 of 48 errors agree" in cli("compare", "r.json", "r.csv").stdout
+
+
 def test_nested_heads_are_underlined_and_outer_stubs_span_their_groups():
     record = shapes.laid_out(shapes.many_axes(), ["eps", "norm"], ["mesh", "grading"])
     latex = us.Result(record).latex()

@@ -171,7 +171,7 @@ class _Reader:
     def _label(self, row: list[str]) -> str | None:
         """Where the grids go across, takes `Error` or `Order` out of the line."""
         if any(key in self._columns[0].fixed for key in STEP_KEYS):
-            for k in range(self._columns[0].places["error"]):
+            for k in reversed(range(self._columns[0].places["error"])):  # a scheme may be `L1`
                 if label := quantity_named(row[k]):
                     row[k] = ""
                     return label
