@@ -1,11 +1,7 @@
-from dataclasses import replace
-
 import pytest
 from support import ROOT, run, study
 
 import ultraslow_cli as us
-from ultraslow_cli.config import building
-from ultraslow_cli.config.captions import default_title
 
 OWN = {"domain": [0, "pi"], "exact": "s^3 * sin(x)"}
 IN_TIME = {"M": 8, "N": [4, 8]}
@@ -69,11 +65,8 @@ def test_an_ode_has_no_step_or_norm_in_space():
     )
 
 
-def test_a_steady_problem_has_no_scheme_or_time(monkeypatch):
-    calls = []
-    monkeypatch.setattr(building, "default_title", lambda *given: calls.append(given))
-    study(problem=OWN)
-    ((config, (one,), statement),) = calls
-    assert default_title(config, [replace(one, case=one.case | {"scheme": None})], statement) == (
+def test_a_steady_problem_has_no_scheme_or_time():
+    problem = OWN | {"derivative": "none", "exact": "sin(x)"}
+    assert study(scheme=None, alpha=None, problem=problem, grids={"M": [4, 8]}).title == (
         "Spatial convergence for the steady problem: error in the ℓ² norm"
     )
