@@ -7,9 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from ultraslow_cli.errors import InputError
-from ultraslow_cli.formulas.parser import parse
 from ultraslow_cli.names import fold
-from ultraslow_cli.problems.statement import Formula
 from ultraslow_cli.records.record import STEP_KEYS, Record, RowRecord, SeriesRecord, Setting
 from ultraslow_cli.studies import axes
 
@@ -128,6 +126,9 @@ def _constants(case: Cells) -> tuple[tuple[str, float], ...]:
 
 @lru_cache(maxsize=4096)
 def _evaluated(text: str, constants: tuple[tuple[str, float], ...]) -> float | None:
+    from ultraslow_cli.formulas.parser import parse
+    from ultraslow_cli.problems.statement import Formula
+
     try:
         return Formula(text, parse(text, [name for name, _ in constants])).value(dict(constants))
     except InputError:
