@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ultraslow_cli.reports.result import Result
     from ultraslow_cli.solvers.solution import Solution
     from ultraslow_cli.spatial.stencil import Stencil
+    from ultraslow_cli.studies.solver import Solver, SolverCase
     from ultraslow_cli.studies.study import Study
     from ultraslow_cli.temporal.cells import Cells
     from ultraslow_cli.temporal.scheme import TimeScheme
@@ -21,6 +22,8 @@ __all__ = [
     "Result",
     "Solution",
     "SolveError",
+    "Solver",
+    "SolverCase",
     "Stencil",
     "Study",
     "TimeScheme",
@@ -35,6 +38,8 @@ _HOMES = {
     "Cells": "temporal.cells",
     "Result": "reports.result",
     "Solution": "solvers.solution",
+    "Solver": "studies.solver",
+    "SolverCase": "studies.solver",
     "Stencil": "spatial.stencil",
     "Study": "studies.study",
     "TimeScheme": "temporal.scheme",

@@ -67,6 +67,11 @@ def analyse(study: Study) -> tuple[list[Check], list[Threshold]]:
 
 def _checks(study: Study) -> Iterator[Check]:
     solves = [[row.solve for row in series.rows] for series in study.series]
+    for name in dict.fromkeys(
+        series[0].scheme.name for series in solves if series[0].has_own_solver
+    ):
+        yield Check("All", "-", name, "n/a", None, "a solver shows no weights or operator")
+    solves = [series for series in solves if not series[0].has_own_solver]
     for series in {series[0].derivative: series for series in solves}.values():
         yield from _of_weights(series)
     for series in {(series[0].stencil, series[0].beta): series for series in solves}.values():
@@ -77,7 +82,7 @@ def _checks(study: Study) -> Iterator[Check]:
 
 def _thresholds(study: Study) -> Iterator[Threshold]:
     """For each scheme and mesh; the default grading is that of the study's last α."""
-    derivatives = (row.solve.derivative for series in study.series for row in series.rows)
+    derivatives = (solve.derivative for solve in study.solves if not solve.has_own_solver)
     single = (d for d in derivatives if d.kernel.is_single)
     for derivative in {(d.scheme, d.mesh.steps): d for d in single}.values():
         yield Threshold(

@@ -35,7 +35,7 @@ plugins = click.option(
     type=PATH,
     multiple=True,
     metavar="FILE.py",
-    help="Run this file for its schemes and stencils.",
+    help="Run this file for its schemes, stencils and solvers.",
 )
 overrides = click.option(
     "--set",

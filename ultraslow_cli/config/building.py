@@ -40,8 +40,8 @@ def build(
         )
         faults.raise_any()
     schemes = methods.schemes_of(config, cases, catalogue, faults)
-    stencils = methods.stencils_of(config, cases, catalogue, faults)
     cases.values["scheme"] = list(schemes) if config.scheme else cases.values["scheme"]
+    stencils = methods.stencils_of(config, cases, catalogue, faults)
     cases.values["space"] = list(stencils) if config.dimension != 0 else [None]
     statement = statement_of(config, cases, domain, clock, faults)
     layout = layout_of(config, cases, refinement.steps, faults)

@@ -16,6 +16,7 @@ from ultraslow_cli.problems.fields import Field, Sampler
 from ultraslow_cli.problems.problem import Problem
 from ultraslow_cli.problems.statement import Statement
 from ultraslow_cli.spatial.grid import AXES
+from ultraslow_cli.studies.solver import Solver
 from ultraslow_cli.studies.study import Series
 from ultraslow_cli.temporal.scheme import TimeScheme
 
@@ -64,15 +65,32 @@ def cautions(config: Config, statement: Statement, series: Sequence[Series]) -> 
     for scheme in dict.fromkeys(each.finest.scheme for each in series):
         own = [each for each in series if each.finest.scheme == scheme]
         largest = max(each.finest.alpha % 1 for each in own)  # α = 1 gives a classical scheme
-        if scheme.proved_below is not None and largest >= scheme.proved_below:
+        if isinstance(scheme, Solver):
+            yield from _of_solver(scheme, config)
+        elif scheme.proved_below is not None and largest >= scheme.proved_below:
             yield f"the stability of {scheme} is not proved for α ≥ {scheme.proved_below:g}"
         yield from _of_grading(scheme, [each for each in own if each.case["mesh"] == "graded"])
+
+
+def _of_solver(solver: Solver, config: Config) -> Iterator[str]:
+    keys = [
+        key for key in ("space", "nonlinear", "engine", "history") if key in config.model_fields_set
+    ]
+    keys = [key for key in keys if config.at(key) not in ("auto", "implicit")]
+    if unused := keys + ["problem.source_h"] * bool(config.problem.source_h):
+        listed = ", ".join(f"`{key}`" for key in unused)
+        yield f"`{solver.name}` is a solver of its own, so these keys do not apply to it: {listed}"
+    if own := [key for key in ("terms", "velocity", "operator") if getattr(config.problem, key)]:
+        listed = " and ".join(f"`case.{key}`" for key in own)
+        yield f"`{solver.name}` solves this problem only if it heeds {listed}"
 
 
 def _of_advection(series: Sequence[Series]) -> Iterator[str]:
     """The cell Péclet number is |b| h^(β-1) / (2κ): advection over diffusion within a cell."""
     numbers = {}
     for solve in dict.fromkeys(row.solve for each in series for row in each.rows):
+        if solve.has_own_solver:
+            continue
         transport, grid = solve.problem.transport, solve.grid
         ranges = dict(zip(AXES, grid.domain, strict=False)) | {"s": (0.0, solve.mesh.clock.span)}
         for component in transport.velocity:
@@ -88,7 +106,7 @@ def _of_advection(series: Sequence[Series]) -> Iterator[str]:
         )
 
 
-def _of_grading(scheme: TimeScheme, graded: list[Series]) -> Iterator[str]:
+def _of_grading(scheme: TimeScheme | Solver, graded: list[Series]) -> Iterator[str]:
     by_default = [each.finest for each in graded if each.case["grading"] is None]
     if capped := [s for s in by_default if s.mesh.grading != s.default_grading]:
         yield (

@@ -15,7 +15,7 @@ from ultraslow_cli.problems.problem import Problem
 from ultraslow_cli.problems.rounding import lost_digits
 from ultraslow_cli.problems.statement import Formula, Statement
 from ultraslow_cli.spatial.grid import AXES, Grid
-from ultraslow_cli.studies.study import Series
+from ultraslow_cli.studies.study import Series, Solve
 from ultraslow_cli.temporal.mesh import Mesh
 
 _MOST_POINTS = 2**12
@@ -47,7 +47,7 @@ def check_formulas(statement: Statement, series: Sequence[Series], faults: Fault
             if key == "exact" and statement.source is None:
                 _derivable(problems)
             for node, mesh, share in dict.fromkeys(
-                (getattr(s.problem, key), s.mesh, s.derivative.sigma if key == "source" else 1)
+                (getattr(s.problem, key), s.mesh, _share(s) if key == "source" else 1)
                 for s in solves
                 if getattr(s.problem, key)
             ):
@@ -65,6 +65,11 @@ def check_formulas(statement: Statement, series: Sequence[Series], faults: Fault
                     _keeps_its_digits(problem, formula, node)
                 for grid in grids:
                     _require_finite(problem, formula, node, _nodes(grid) | {"s": np.zeros(1)})
+
+
+def _share(solve: Solve) -> float:
+    """Where in its steps a solve samples the source, as far as that is known."""
+    return 1 if solve.has_own_solver else solve.derivative.sigma
 
 
 def _thinned(count: int, most: int) -> Array:

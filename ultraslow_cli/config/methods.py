@@ -17,6 +17,7 @@ from ultraslow_cli.solvers.krylov import diagonal_stepper
 from ultraslow_cli.solvers.march import System, march
 from ultraslow_cli.spatial.stencil import Stencil
 from ultraslow_cli.studies.methods import BUILT_IN, Catalogue, describe, reason
+from ultraslow_cli.studies.solver import Solver
 from ultraslow_cli.studies.study import Solve
 from ultraslow_cli.temporal.derivative import Derivative
 from ultraslow_cli.temporal.kernel import Kernel
@@ -36,12 +37,14 @@ def _named(name: str, known: dict[str, Any], earlier: Container[str]) -> Any:
 
 def schemes_of(
     config: Config, cases: Cases, catalogue: Catalogue, faults: Faults
-) -> dict[str, TimeScheme]:
-    schemes: dict[str, TimeScheme] = {}
+) -> dict[str, TimeScheme | Solver]:
+    schemes: dict[str, TimeScheme | Solver] = {}
     for name in config.scheme:
         with faults.at("scheme"):
-            scheme: TimeScheme = _named(name, catalogue.schemes, schemes)
-            if scheme not in BUILT_IN:
+            scheme: TimeScheme | Solver = _named(name, catalogue.schemes, schemes)
+            if isinstance(scheme, Solver):
+                _require_whole_errors(scheme, cases, faults)
+            elif scheme not in BUILT_IN:
                 _try_out(scheme, config, cases.values["history"])
             schemes[scheme.name] = scheme
     if config.first_step == "published":
@@ -55,6 +58,31 @@ def schemes_of(
         elif L12.name in schemes:
             schemes[L12.name] = L12AsPublished()
     return schemes
+
+
+def _require_whole_errors(solver: Solver, cases: Cases, faults: Faults) -> None:
+    if cases.values["part"] != ["total"]:
+        faults.add_once(
+            "error.part",
+            f"the parts of an error need the discrete operator, and `{solver.name}` is a solver "
+            "that keeps its own; use `against: refined` or `fine` to leave out the fixed step",
+        )
+
+
+def _check_solver(solve: Solve, faults: Faults) -> bool:
+    with faults.once_at("scheme"):
+        try:
+            sound = all(0 < x < math.inf for x in (solve.order_in_time, solve.order_in_space))
+        except Exception as error:  # a plug-in may raise anything
+            raise InputError(
+                f"the orders of `{solve.scheme.name}` failed: {describe(error)}"
+            ) from None
+        if not sound:
+            raise InputError(
+                f"`{solve.scheme.name}` must have a positive `order` and `space_order`"
+            )
+        return True
+    return False
 
 
 def _try_out(scheme: TimeScheme, config: Config, histories: list[str]) -> None:
@@ -100,10 +128,12 @@ def _relaxed(derivative: Derivative, *, fast: bool) -> float:
 
 def check_scheme(coarsest: Solve, faults: Faults) -> bool:
     """Whether the scheme takes the problem's terms."""
+    if coarsest.has_own_solver:
+        return _check_solver(coarsest, faults)
     scheme, derivative, clock = coarsest.scheme, coarsest.derivative, coarsest.mesh.clock
     if not derivative.kernel.is_single:
         try:
-            if not (0 < derivative.sigma <= 1 and 0 < derivative.order < math.inf):
+            if not (0 < derivative.sigma <= 1 and 0 < coarsest.order_in_time < math.inf):
                 raise SolveError("it must have a positive order and 0 < sigma ≤ 1 for each order")
             coarsest.with_steps(max(coarsest.steps, 4)).derivative.weights(range(1, 5))
         except Exception as error:  # a plug-in may raise anything
@@ -129,8 +159,10 @@ def check_stencil(solve: Solve, faults: Faults) -> bool:
     needs = ["boundary values"] * (problem.boundary != ZERO)
     needs += ["`form: divergence`"] * problem.transport.divergence
     with suppress(Exception):  # a plug-in that fails is reported with its solves
-        if needs and not stencil.is_classical(
-            1 if problem.transport.riesz else len(problem.domain)
+        if (
+            needs
+            and not solve.has_own_solver
+            and not stencil.is_classical(1 if problem.transport.riesz else len(problem.domain))
         ):
             faults.add_once(
                 "space",
@@ -145,8 +177,9 @@ def stencils_of(
     config: Config, cases: Cases, catalogue: Catalogue, faults: Faults
 ) -> dict[str, Stencil]:
     stencils: dict[str, Stencil] = {}
+    unused = all(isinstance(catalogue.schemes.get(name), Solver) for name in cases.values["scheme"])
     for given in cases.values["space"] if config.dimension != 0 else ():
-        name = given or ("wsgd" if config.dimension == 1 else "centered")
+        name = given or ("wsgd" if config.dimension == 1 and not unused else "centered")
         with faults.at("space"):
             stencil: Stencil = _named(name, catalogue.stencils, stencils)
             along_axes = config.problem.operator == "riesz"

@@ -21,6 +21,7 @@ from ultraslow_cli.spatial.grid import Grid
 from ultraslow_cli.spatial.stencil import Stencil
 from ultraslow_cli.studies import axes
 from ultraslow_cli.studies.axes import Case
+from ultraslow_cli.studies.solver import Solver
 from ultraslow_cli.studies.study import Series, Solve, rows_of
 from ultraslow_cli.temporal.l1 import L1
 from ultraslow_cli.temporal.mesh import Mesh, steepest_grading
@@ -35,7 +36,7 @@ class SeriesMaker:
         config: Config,
         cases: Cases,
         refinement: Refinement,
-        schemes: dict[str, TimeScheme],
+        schemes: dict[str, TimeScheme | Solver],
         stencils: dict[str, Stencil],
         shown: Collection[str],
         faults: Faults,
@@ -82,6 +83,8 @@ class SeriesMaker:
             statement.problem(constants, clock.span), stencil, Grid(statement.domain, 1), scheme,
             coarsest, case["engine"], case["history"], case["nonlinear"],
         )  # fmt: skip
+        if draft.has_own_solver:  # so that it is done once, whatever these axes hold
+            draft = Solve(draft.problem, Centered(), draft.grid, scheme, coarsest, "auto", "auto")
         if not (methods.check_scheme(draft, faults) and methods.check_stencil(draft, faults)):
             return None
         grading = self._grading(case, constants, draft, steepest_grading(sizes[-1][1], clock.span))

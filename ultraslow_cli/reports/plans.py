@@ -19,7 +19,7 @@ def plan_text(studies: list[Study], tasks: list[Task], spell: Spell) -> str:
             *("-" if value is None else f"{value:.10g}" for value in _numbers(solve)),
             str(solve.grid.size),
             engine_of(solve).name,
-            "-" if solve.problem.steady else history_of(solve),
+            "-" if solve.problem.steady else history_of(solve) or "-",
             memory.in_units(needs[solve]),
         ]
         for study in studies

@@ -5,12 +5,15 @@ from itertools import chain
 
 from ultraslow_cli.solvers.engine import Batch, Engine
 from ultraslow_cli.solvers.levels import Stream
+from ultraslow_cli.solvers.plugin_engine import PLUGIN
 from ultraslow_cli.solvers.reduced import REDUCED, obstacle_to_reduction
 from ultraslow_cli.solvers.stepping import STEPPING
 from ultraslow_cli.studies.study import Solve
 
 
 def engine_of(solve: Solve) -> Engine:
+    if solve.has_own_solver:
+        return PLUGIN
     single = solve.engine == "auto" and solve.problem.steady  # one solve is cheaper than a space
     if solve.engine == "stepping" or single or obstacle_to_reduction(solve):
         return STEPPING

@@ -42,10 +42,12 @@ def block_length(size: int) -> int:
     return 64 if size <= 2**12 else 16 if size <= 2**18 else 4
 
 
-def history_of(solve: Solve) -> str:
+def history_of(solve: Solve) -> str | None:
+    if solve.has_own_solver:
+        return None
     if solve.history != "auto":
         return solve.history
-    if solve.scheme.reach is None or solve.steps <= 256:
+    if solve.derivative.scheme.reach is None or solve.steps <= 256:
         return "direct"
     return "fast" if solve.steps > 2 * len(solve.derivative.exponentials().rates) else "direct"
 

@@ -23,7 +23,10 @@ def timed_levels(solve: Solve, shared: Batch) -> Stream:
     and measuring errors are no part of a method, and are left out.
     """
     small = replace(solve.with_steps(2), grid=solve.grid.thinned(_WARM_UP_SIZE))
-    deque(levels_of(replace(small, problem=replace(small.problem, source_cells=None)), Batch()), 0)
+    if not solve.has_own_solver:  # which may not take other grids than its own
+        deque(
+            levels_of(replace(small, problem=replace(small.problem, source_cells=None)), Batch()), 0
+        )
     _forget_shared_work()
     batch = Batch(shared.every_level, shared.report)
     with suppress(Exception):  # the solve itself will tell
@@ -31,7 +34,9 @@ def timed_levels(solve: Solve, shared: Batch) -> Stream:
     seconds, start = 0.0, perf_counter()
     for event in levels_of(solve, batch):
         seconds += perf_counter() - start
-        yield replace(event, timed_seconds=seconds) if isinstance(event, Summary) else event
+        if isinstance(event, Summary):
+            event = replace(event, timed_seconds=seconds - event.source_seconds)
+        yield event
         start = perf_counter()
 
 

@@ -1,4 +1,4 @@
-"""The schemes and stencils that a config can name: built in, or from a plug-in file."""
+"""The schemes, stencils and solvers that a config can name: built in, or from a plug-in file."""
 
 import hashlib
 import inspect
@@ -16,12 +16,14 @@ from ultraslow_cli.names import fold
 from ultraslow_cli.spatial.centered import Centered
 from ultraslow_cli.spatial.stencil import Stencil
 from ultraslow_cli.spatial.wsgd import ShiftedGrunwald
+from ultraslow_cli.studies.solver import Solver
 from ultraslow_cli.temporal.l1 import L1
 from ultraslow_cli.temporal.l12 import L12
 from ultraslow_cli.temporal.l21sigma import L21Sigma
 from ultraslow_cli.temporal.scheme import TimeScheme
 
-BUILT_IN: tuple[TimeScheme | Stencil, ...] = (
+Method = TimeScheme | Stencil | Solver
+BUILT_IN: tuple[Method, ...] = (
     L21Sigma(),
     L12(),
     L1(),
@@ -49,14 +51,14 @@ class Plugin:
     def digest(self) -> str:
         return hashlib.sha256(self.source.encode()).hexdigest()[:16]
 
-    def methods(self) -> list[TimeScheme | Stencil]:
+    def methods(self) -> list[Method]:
         """Runs the plug-in, once a process, and makes one of each method that it names."""
         try:
             module = self._module()
             methods = [
                 kind()
                 for _, kind in inspect.getmembers(module, inspect.isclass)
-                if issubclass(kind, TimeScheme | Stencil)
+                if issubclass(kind, Method)
                 and kind.__module__ == module.__name__
                 and isinstance(vars(kind).get("name"), str)
             ]
@@ -64,7 +66,7 @@ class Plugin:
             raise InputError(f"{self.file}: the plug-in failed: {describe(error)}") from None
         if not methods:
             raise InputError(
-                f"{self.file}: defines no subclass of TimeScheme or Stencil with a `name`"
+                f"{self.file}: defines no subclass of TimeScheme, Stencil or Solver with a `name`"
             )
         return methods
 
@@ -82,14 +84,15 @@ class Plugin:
         return sys.modules[name]
 
 
-def describe(error: Exception) -> str:
+def place_in_plugin(file: str, line: int | None) -> str:
+    """For the end of a message; empty if the file is no plug-in."""
+    return f" ({file[1:-1]}, line {line})" if file.startswith("<plug-in") else ""
+
+
+def describe(error: BaseException) -> str:
     """An unforeseen exception in one line, with the plug-in's line if it arose in one."""
     frames = traceback.extract_tb(error.__traceback__)
-    places = [
-        f" ({f.filename[1:-1]}, line {f.lineno})"
-        for f in frames
-        if f.filename.startswith("<plug-in")
-    ]
+    places = list(filter(None, (place_in_plugin(f.filename, f.lineno) for f in frames)))
     return f"{type(error).__name__}: {error}{''.join(places[-1:])}"
 
 
@@ -101,7 +104,7 @@ def reason(error: Exception) -> str:
 class Catalogue:
     """Methods by name."""
 
-    schemes: dict[str, TimeScheme]
+    schemes: dict[str, TimeScheme | Solver]
     stencils: dict[str, Stencil]
 
     @classmethod
@@ -115,6 +118,6 @@ class Catalogue:
                     )
                 methods.append(method)
         return cls(
-            {m.name: m for m in methods if isinstance(m, TimeScheme)},
+            {m.name: m for m in methods if isinstance(m, TimeScheme | Solver)},
             {m.name: m for m in methods if isinstance(m, Stencil)},
         )

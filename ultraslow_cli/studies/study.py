@@ -6,12 +6,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from ultraslow_cli.errors import SolveError
 from ultraslow_cli.problems.problem import Problem
 from ultraslow_cli.records.record import Layout, Measure, ReferenceValue, Setting
 from ultraslow_cli.spatial.grid import Grid
 from ultraslow_cli.spatial.stencil import Stencil
 from ultraslow_cli.studies.axes import Case
 from ultraslow_cli.studies.methods import Plugin
+from ultraslow_cli.studies.solver import Solver
 from ultraslow_cli.temporal.derivative import Derivative
 from ultraslow_cli.temporal.mesh import Mesh
 from ultraslow_cli.temporal.scheme import TimeScheme
@@ -24,7 +26,7 @@ class Solve:
     problem: Problem
     stencil: Stencil
     grid: Grid
-    scheme: TimeScheme
+    scheme: TimeScheme | Solver
     mesh: Mesh
     engine: str
     history: str
@@ -44,15 +46,28 @@ class Solve:
     def steps(self) -> int:
         return self.mesh.steps
 
+    @property
+    def has_own_solver(self) -> bool:
+        """Whether a plug-in does the whole solve, with no weights or stencil of ours."""
+        return isinstance(self.scheme, Solver)
+
     @cached_property
     def derivative(self) -> Derivative:
+        if isinstance(self.scheme, Solver):
+            raise SolveError(f"`{self.scheme.name}` is a solver, and shows no weights")
         return Derivative(self.scheme, self.problem.kernel, self.mesh)
 
     @property
     def order_in_time(self) -> float:
-        """One Newton step leaves an error of second order."""
+        """The scheme's own for the hardest term. One Newton step leaves one of second order."""
+        orders = map(self.scheme.order, (self.problem.kernel.lowest, self.alpha))
         capped = self.nonlinear == "linearized" and self.problem.linear_reaction is None
-        return min(self.derivative.order, 2 if capped else math.inf)
+        return float(min(*orders, 2 if capped else math.inf))
+
+    @property
+    def order_in_space(self) -> float:
+        scheme = self.scheme
+        return float(scheme.space_order if isinstance(scheme, Solver) else self.stencil.order)
 
     @property
     def default_grading(self) -> float:
@@ -160,7 +175,9 @@ class Series:
         coarse, fine, ratio = self.rows[-2].solve, self.finest, self.counts[-1] / self.counts[-2]
         orders = []
         if self.refines_space and self.measure.part != "time":
-            orders.append(fine.stencil.order * math.log(fine.grid.cells / coarse.grid.cells, ratio))
+            orders.append(
+                fine.order_in_space * math.log(fine.grid.cells / coarse.grid.cells, ratio)
+            )
         if self.refines_time and self.measure.part != "space":
             orders.append(fine.order_in_time * math.log(fine.steps / coarse.steps, ratio))
         return float(min(orders, default=0))

@@ -26,11 +26,6 @@ class Derivative:
         """The highest order of the terms."""
         return self.kernel.highest
 
-    @property
-    def order(self) -> float:
-        """The order of convergence: the scheme's own for the hardest term."""
-        return float(min(map(self.scheme.order, (self.kernel.lowest, self.alpha))))
-
     @cached_property
     def sigma(self) -> float:
         """σ; where it changes from step to step, the least."""

@@ -1,0 +1,78 @@
+"""A plug-in that does the whole solve, and what it is given."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from numpy.typing import ArrayLike
+
+from ultraslow_cli.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class SolverCase:
+    """One solve. Its arrays are the solver's own to change, and what the problem lacks is None.
+
+    The functions take one clock value and any points of the closed box, as arrays that broadcast.
+    """
+
+    alpha: float | None
+    beta: float | None
+    parameters: dict[str, float]
+    M: int | None
+    N: int
+    x: Array | None
+    y: Array | None
+    z: Array | None
+    """The nodes of each axis, boundary included."""
+    s: Array
+    t: Array
+    """The time mesh, in the clock and in t."""
+    source: Callable[..., Array]
+    """f(s, x, ...)."""
+    initial: Callable[..., Array]
+    """u at t0, of (x, ...)."""
+    boundary: Callable[..., Array]
+    diffusivity: Callable[..., Array]
+    reaction: Callable[..., Array]
+    """r(u, s, x, ...)."""
+    reaction_derivative: Callable[..., Array]
+    """∂r/∂u, likewise."""
+    velocity: Callable[..., Array]
+    """b(s, x, ...), with the components along a new first axis."""
+    terms: Callable[[float], list[tuple[float, float]]]
+    """The orders and weights at a clock value; a distributed order as its quadrature."""
+    form: str
+    operator: str
+    """As the config's keys of these names."""
+
+
+class Solver(ABC):
+    """Each solve gets an instance of its own, made with no arguments."""
+
+    name: ClassVar[str]
+    """The value of `scheme` in a config."""
+    label: ClassVar[str] = ""
+    """The name in tables and plots, if it differs."""
+    space_order: ClassVar[float] = 2.0
+
+    @abstractmethod
+    def order(self, alpha: float) -> float:
+        """The order of convergence in time, on smooth solutions."""
+
+    @abstractmethod
+    def solve(self, case: SolverCase) -> Iterable[ArrayLike]:
+        """Yields the levels 0 to N in turn: u at the grid's nodes, boundary included."""
+
+    def __str__(self) -> str:
+        return self.label or self.name
+
+    def __eq__(self, other: object) -> bool:
+        return type(self) is type(other)
+
+    def __hash__(self) -> int:
+        return hash(type(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), ()
