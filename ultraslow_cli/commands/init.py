@@ -33,14 +33,15 @@ def init(file: Path, name: str) -> None:
     if file.exists():
         raise InputError(f"{file}: exists, and is left as it is; choose another name")
     copies = {file: source.read_bytes()}
-    if (reference := source.with_suffix(".csv")).exists():
-        beside = file.with_name(reference.name)
-        if beside.exists() and (beside.is_dir() or beside.read_bytes() != reference.read_bytes()):
+    for companion in filter(Path.exists, map(source.with_suffix, (".csv", ".py"))):
+        beside = file.with_name(companion.name)
+        if beside.exists() and (beside.is_dir() or beside.read_bytes() != companion.read_bytes()):
             raise InputError(
-                f"{beside}: exists, and differs from the study's reference; choose another folder"
+                f"{beside}: exists, and differs from the study's own; choose another folder"
             )
-        copies[beside] = reference.read_bytes()
+        copies[beside] = companion.read_bytes()
     for path, data in copies.items():
         with replacing(path) as target:
             target.write(data)
-    tell(f"wrote {' and '.join(map(str, copies))}; next: ultraslow run {file}")
+    plugins = "".join(f" --plugin {path}" for path in list(copies)[1:] if path.suffix == ".py")
+    tell(f"wrote {' and '.join(map(str, copies))}; next: ultraslow run {file}{plugins}")
