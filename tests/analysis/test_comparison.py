@@ -118,13 +118,29 @@ def test_columns_match_keys_that_the_study_does_not_list(cli):
         assert "1 of 1 errors" in compared(cli, "k,grading,N,error", lines)
 
 
-@pytest.mark.parametrize("flags", [["--csv"], ["--wide"]])
+@pytest.mark.parametrize("flags", [["--csv"], ["--wide"], ["--wide", "--transpose"]])
 @pytest.mark.parametrize(
     ("keys", "count"),
     [
         ({"scheme": ["l1", "l1-2"], "alpha": [0.2, "1/3"], "beta": [1.5, 2]}, 16),
         ({"parameters": {"k": [-1, 1], "rate": ["alpha", "1 + beta"]}}, 8),
         ({"error": {"norm": ["l2", "h1"], "at": ["final", "max"], "part": ["total", "time"]}}, 16),
+        (
+            {
+                "nonlinear": ["implicit", "linearized"],
+                "problem": {"exact": "s^2 * x^4 * (1-x)^4", "reaction": "-u^3"},
+            },
+            4,
+        ),
+        (
+            {
+                "dimension": 0,
+                "beta": None,
+                "problem": {"exact": "s^3"},
+                "grids": {"N": [4, 8]},
+            },
+            2,
+        ),
         ({"space": ["wsgd", "centered"], "history": ["direct", "fast"]}, 8),
         ({"error": {"against": "refined"}, "alpha": [0.3, 0.6]}, 2),
         (

@@ -112,6 +112,11 @@ def test_our_own_words_win_over_their_synonyms(read):
     ]
 
 
+def test_a_scheme_holds_for_the_groups_below_it_wherever_its_column_stands(read):
+    found = read("alpha,method,N,error\n0.3,FEM,8,1\n0.6,,8,2\n")
+    assert [cells["scheme"] for cells in found] == ["FEM", "FEM"]
+
+
 def test_an_empty_cell_is_not_filled_from_another_group(read):
     found = read("tau,N,error,mesh,grading\n0.5,2,1,uniform,\n,2,1,graded,3\n0.5,2,1,uniform,\n")
     assert [(c.get("tau"), c.get("grading")) for c in found] == [

@@ -50,8 +50,10 @@ def _read(column: str, text: str) -> Setting:
         return Setting(name := norm_named(text) or text, name)
     text = re.sub(r" *s(ec)?$", "", text) if column == "seconds" else text
     written = _plain(text)
+    if column == "dimension" and _number(written) == 0:
+        return Setting(written, 0)
     if column in ("M", "N", "dimension"):
-        return Setting(written, values.count(int(column != "dimension"))(written))
+        return Setting(written, values.count(1)(written))
     if column not in ("error", "order", "alpha", "beta", "h", "tau"):
         return Setting(written, _number(written)) if is_number(text) else Setting(text, text)
     number = _number(written)

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from ultraslow_cli.config.csv_cells import is_number
 from ultraslow_cli.config.csv_header import MOST_LINES, Header, header_of, settings_of
-from ultraslow_cli.config.csv_heads import CASE_COLUMNS, assignments, quantity_named
+from ultraslow_cli.config.csv_heads import CASE_COLUMNS, QUANTITIES, Head, assignments, read_head
 from ultraslow_cli.config.text import read_text
 from ultraslow_cli.errors import InputError
-from ultraslow_cli.records.record import STEP_KEYS, Setting
+from ultraslow_cli.records.record import FIRST_AXES, STEP_KEYS, Setting
 
 MAX_BYTES = 2 * 1024**2
 _HEADER_WITHIN = 50
@@ -141,10 +141,11 @@ class _Reader:
         return row + [""] * (width - len(row))
 
     def _read_values(self, line: int, row: list[str]) -> None:
-        label = self._label(row)
-        if label and label != "error" and self._last:
-            for entry, column in zip(self._last, self._columns, strict=True):
-                entry.cells.update(settings_of({label: row[column.places["error"]]}))
+        grids_across = bool(self._columns[0].fixed.keys() & STEP_KEYS)
+        label = self._label(row) if grids_across else Head("", "error")
+        if label.name != "error":
+            for entry, column in zip(self._last, self._columns, strict=False):
+                entry.cells.update(settings_of({label.name: row[column.places["error"]]}))
             return
         measured = [_measured(row, column.places) for column in self._columns]
         try:
@@ -153,8 +154,8 @@ class _Reader:
             if row[0][:1].isdigit() or any("error" in cells for cells in measured):
                 raise
             return  # a remark, or a footer
-        stubs = self._with_group(own, row)
-        if any("error" in cells for cells in measured) or own.keys() & STEP_KEYS:
+        stubs = settings_of(label.fixed) | self._with_group(own, row)
+        if grids_across or any("error" in cells for cells in measured) or own.keys() & STEP_KEYS:
             self._last = [
                 Entry(line, self._section | stubs | column.fixed | cells, tuple(column.fixed))
                 for column, cells in zip(self._columns, measured, strict=True)
@@ -168,24 +169,29 @@ class _Reader:
         is_inverse = self._heads[self._stubs[name]].text.startswith("1/") and name in STEP_KEYS
         return f"1/({cell})" if is_inverse and is_number(cell) else cell
 
-    def _label(self, row: list[str]) -> str | None:
-        """Where the grids go across, takes `Error` or `Order` out of the line."""
-        if any(key in self._columns[0].fixed for key in STEP_KEYS):
-            for k in reversed(range(self._columns[0].places["error"])):  # a scheme may be `L1`
-                if label := quantity_named(row[k]):
-                    row[k] = ""
-                    return label
-        return None
+    def _label(self, row: list[str]) -> Head:
+        """Takes `L2 error` or `Order` out of the line. Under `norm`, say, `l2` is no label."""
+        for k in reversed(range(self._columns[0].places["error"])):
+            label, is_known = read_head(row[k]), self._heads[k].is_known
+            if "=" not in row[k] and label.name in (["order"] if is_known else QUANTITIES):
+                row[k] = ""
+                return label
+        return Head("", "error")
 
     def _with_group(self, own: dict[str, Setting], row: list[str]) -> dict[str, Setting]:
-        """An empty cell repeats the one above, unless a new group starts on its left."""
+        """An empty cell repeats the one above, unless a new group starts on its left.
+
+        Such a group may have no grading or τ, say. Scheme, α and β hold throughout a study.
+        """
+        if own.get("study", self._group.get("study")) != self._group.get("study"):
+            self._group = {}
         stubs, new_group = {}, False
         for name in sorted(self._stubs, key=STEP_KEYS.__contains__):
             if name in own:
                 stubs[name] = own[name]
                 new_group |= name in CASE_COLUMNS and own[name] != self._group.get(name)
-            elif name in self._group and not (new_group or row[self._stubs[name]]):
-                stubs[name] = self._group[name]
+            elif name in self._group and not row[self._stubs[name]]:
+                stubs |= {name: self._group[name]} if name in FIRST_AXES or not new_group else {}
         self._group = stubs
         return stubs
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ultraslow_cli.config.csv_cells import is_number, norm_named, read_cell
-from ultraslow_cli.config.csv_heads import CASE_COLUMNS, QUANTITIES, Head, column_name, read_head
+from ultraslow_cli.config.csv_heads import CASE_COLUMNS, QUANTITIES, Head, read_head
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.records.record import STEP_KEYS, Setting
 
@@ -134,8 +134,11 @@ def _in_context(heads: list[Head]) -> list[Head]:
         in_turn = head.name == "order" and k - 1 in errors
         if head.name in literal and not (head.is_literal or explained or in_turn):
             found.append(Head(head.text, head.text))  # a parameter `rate`, beside `order`
-        elif head.name == "seconds" and not after_error and head.text.lower() == "time":
-            found.append(Head(head.text, column_name(head.text)))
+        elif not after_error and (
+            head.text.lower() == "time"
+            or (head.name == "order" and len(errors) > 1 and not head.fixed)
+        ):
+            found.append(Head(head.text, head.text))  # a final time, or a parameter `rate`
         elif of_schemes and norm_named(head.fixed.get("norm", "")) == "l1":
             others = {name: text for name, text in head.fixed.items() if name != "norm"}
             found.append(replace(head, fixed={"scheme": head.fixed["norm"]} | others))

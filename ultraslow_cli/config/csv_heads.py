@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass, field
 
 from ultraslow_cli.config.csv_cells import norm_named
-from ultraslow_cli.names import fold, half_width, lookup
+from ultraslow_cli.names import fold, half_width
 from ultraslow_cli.records.record import STEP_KEYS
 from ultraslow_cli.studies import axes
 
@@ -100,9 +100,3 @@ def assignments(text: str) -> tuple[str, dict[str, str]]:
             given = given.removesuffix(")")
         fixed[column_name(name)] = given
     return words.strip(), fixed
-
-
-def quantity_named(text: str) -> str | None:
-    """What a line measures, where the grids go across and its label says `Error` or `Order`."""
-    head = read_head(text)
-    return lookup(head.name, QUANTITIES) if "=" not in text and "scheme" not in head.fixed else None
