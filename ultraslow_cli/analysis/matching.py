@@ -195,7 +195,7 @@ def _differences(cells: Cells, ours: dict[str, list[Setting]]) -> Iterator[str]:
 def _not_one_to_one(record: Record, series: SeriesRecord, row: RowRecord) -> str:
     names = [*record.varying, *record.layout.steps]
     place = [f"{axis} = {series.on(axis).text}" for axis in record.varying if series.on(axis).text]
-    place += [f"{key} = {getattr(row, key):.6g}" for key in record.layout.steps]
+    place += [f"{key} = {getattr(row, key):.6g}" for key in record.layout.steps[:1]]
     return (
         f"the reference does not match `{record.name}` one to one at {', '.join(place)}; give it "
         f"a column for each of {', '.join(names)}, and one error for each cell"

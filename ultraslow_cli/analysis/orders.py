@@ -6,7 +6,7 @@ from statistics import linear_regression
 
 
 def fitted_order(
-    counts: Sequence[int], errors: Sequence[float | None], refined: bool
+    counts: Sequence[float], errors: Sequence[float | None], refined: bool
 ) -> float | None:
     """The least-squares p in error = C·n^-p, over the rows that have a positive error.
 
@@ -37,7 +37,7 @@ def fitted_order(
 
 
 def row_orders(
-    counts: Sequence[int], errors: Sequence[float | None], refined: bool
+    counts: Sequence[float], errors: Sequence[float | None], refined: bool
 ) -> list[float | None]:
     """The order between each row and the one before it."""
     return [

@@ -109,11 +109,11 @@ def _others(config: Config, first: Series) -> Iterator[str]:
 
 def _measure(series: Sequence[Series], statement: Statement) -> str:
     first, measure = series[0], series[0].measure
-    words = ["relative"] * measure.relative
+    words = ["relative"] if measure.relative else []
     if "part" not in first.axes:
-        words += {"time": ["temporal"], "space": ["spatial"]}.get(measure.part, [])
+        words += {"time": ["temporal"], "space": ["spatial"]}.get(str(measure.part), [])
     words.append("difference between successive grids" if measure.against == "refined" else "error")
-    if statement.domain and "norm" not in first.axes:
+    if statement.domain and measure.norm and "norm" not in first.axes:
         words.append(f"in the {NORMS[measure.norm]}")
     if _is_evolving(first) and "at" not in first.axes:
         words = ["largest", *words, "over time"] if measure.at == "max" else words

@@ -33,7 +33,7 @@ def layout_of(config: Config, cases: Cases, steps: tuple[StepKey, ...], faults: 
             "has a grading",
         )
     varying = [group for group in groups if any(len(cases.values[axis]) > 1 for axis in group)]
-    across, down = _preferences(groups, varying, chosen=bool(rows or columns))
+    across, down = preferences(groups, varying, chosen=bool(rows or columns))
     across.sort(key=lambda group: group[0] in FIRST_AXES and cases.values[group[0]] == [None])
     columns = columns or [next((g for g in across if g not in rows), ("",))]
     rows = rows or [next((g for g in down if g not in columns), ("",))]
@@ -54,7 +54,7 @@ def _axis(name: str, cases: Cases, named: dict[str, list[str]]) -> str:
     return axis
 
 
-def _preferences(
+def preferences(
     groups: list[tuple[str, ...]], varying: list[tuple[str, ...]], *, chosen: bool
 ) -> tuple[list[tuple[str, ...]], list[tuple[str, ...]]]:
     """Like the paper's: α across and β down. Methods go side by side where there is room."""

@@ -10,15 +10,21 @@ FIRST_AXES = ("scheme", "alpha", "beta")
 """The axes that are fields of every series; the others are in its `axes`."""
 StepKey = Literal["h", "M", "tau", "N"]
 STEP_KEYS: tuple[StepKey, ...] = ("h", "M", "tau", "N")
+Against = Literal["exact", "refined", "fine"]
+Norm = Literal["l2", "max", "h1"]
+At = Literal["final", "max"]
+Part = Literal["total", "time", "space"]
 
 
 @dataclass(frozen=True)
 class Measure:
-    against: Literal["exact", "refined", "fine"]
-    norm: Literal["l2", "max", "h1"]
-    at: Literal["final", "max"]
-    relative: bool
-    part: Literal["total", "time", "space"] = "total"
+    """None is what a file of errors from elsewhere does not say."""
+
+    against: Against | None
+    norm: Norm | None
+    at: At | None
+    relative: bool | None
+    part: Part | None = "total"
 
 
 @dataclass(frozen=True)
@@ -162,7 +168,7 @@ class ReferenceValue:
 class Record:
     name: str
     title: str
-    dimension: int
+    dimension: int | None
     measure: Measure
     layout: Layout
     config: dict[str, Any]

@@ -12,6 +12,8 @@ from ultraslow_cli.files import replacing
 from ultraslow_cli.records.record import FORMAT, Measure, Record
 
 T = TypeVar("T")
+TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods", ".mat", ".npy", ".npz")
+"""Of files that hold errors from elsewhere, and are no result files."""
 
 
 def plain(value: Any) -> dict[str, Any]:
@@ -60,11 +62,12 @@ def read(path: Path) -> Record:
 
 
 def _whole(record: Record) -> Record:
-    """The record, if its series fill a table."""
+    """The record, if its series make a table. Only errors from elsewhere may leave gaps in it."""
     layout, rows = record.layout, [row for series in record.series for row in series.rows]
     named = [*layout.down, *layout.across]
     if not (
-        len({(len(series.rows), *series.axes) for series in record.series}) == 1
+        len({tuple(series.axes) for series in record.series}) == 1
+        and all(series.rows for series in record.series)
         and len(named) == len(set(named) & set(record.axes))
         and _fills_a_table(record)
         and min(((getattr(row, key) or 0) for row in rows for key in layout.steps), default=0) > 0
@@ -83,7 +86,9 @@ def _fills_a_table(record: Record) -> bool:
         tuple(tuple(series.key(axis) for axis in axes) for axes in (apart, down, across))
         for series in record.series
     ]
-    return len(cells) == len(set(cells)) == math.prod(len(set(x)) for x in zip(*cells, strict=True))
+    full = len(cells) == math.prod(len(set(x)) for x in zip(*cells, strict=True))
+    even = len({len(series.rows) for series in record.series}) == 1
+    return len(cells) == len(set(cells)) and ((full and even) or not record.config)
 
 
 def build(kind: type[T], data: Any) -> T:

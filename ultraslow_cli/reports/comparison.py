@@ -62,8 +62,9 @@ def _given(value: ReferenceValue) -> str:
 
 def _counts(record: Record) -> list[str]:
     """What names a row: its counts, or the steps of errors that came without them."""
-    row = record.series[0].rows[0]
-    return [key for key in ("M", "N") if getattr(row, key)] or list(record.layout.steps)
+    rows = [row for series in record.series for row in series.rows]
+    counts = [key for key in ("M", "N") if all(getattr(row, key) for row in rows)]
+    return counts or list(record.layout.steps[:1])
 
 
 def comparison_text(record: Record, comparison: Comparison, spell: Spell) -> str:

@@ -106,7 +106,7 @@ class _OpenRows:
         )
 
 
-def _described(summary: Summary, at: str) -> Outcome:
+def _described(summary: Summary, at: str | None) -> Outcome:
     """All of an outcome but its error."""
     assert summary.final
     grid = summary.solve.grid

@@ -54,6 +54,7 @@ class RunningError:
 
     def _measure(self, better: Levels, worse: Levels) -> None:
         grid, measure = self._coarse.grid, self._row.measure
+        assert measure.norm
         if measure.at == "final":  # one level is cheaper to lift than a basis is to factor
             better, worse = (Levels(x.solve, x.numbers, x.values()) for x in (better, worse))
         errors = self._norms(grid, measure.norm, better, worse)
