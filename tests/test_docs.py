@@ -17,7 +17,7 @@ from ultraslow_cli.config.examples import bundled
 from ultraslow_cli.records import record
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(yaml|python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(yaml|csv|python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def page(name):

@@ -6,6 +6,7 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from ultraslow_cli.analysis.imported import import_records
 from ultraslow_cli.config.examples import locate
 from ultraslow_cli.config.loading import load_study
 from ultraslow_cli.errors import InputError
@@ -109,6 +110,12 @@ def solve(
         return solution(finest, levels, progress)
 
 
-def read(path: str | PathLike[str]) -> Result:
-    """A saved result."""
-    return Result(store.read(Path(path)))
+def read(path: str | PathLike[str], *, study: str | None = None) -> Result:
+    """A saved result, or a CSV of errors. `study` names one of several in the file."""
+    file = Path(path)
+    is_table = file.suffix.lower() in store.TABLE_ENDINGS
+    records = import_records(file) if is_table else [store.read(file)]
+    if len(found := [record for record in records if study in (None, record.name)]) != 1:
+        names = ", ".join(record.name for record in records)
+        raise InputError(f"{path}: holds {names}; name one with `study`")
+    return Result(found[0])

@@ -1,4 +1,4 @@
-"""Finds saved results by name, file or folder."""
+"""Finds saved results by name, file or folder, and errors from elsewhere."""
 
 import re
 from collections.abc import Sequence
@@ -22,7 +22,15 @@ def read_all(names: Sequence[str], folder: Path) -> list[Record]:
         raise InputError(
             f"{folder}: holds no results; compute one with `ultraslow run`, or give --results"
         )
-    return list(map(store.read, paths))
+    return [record for path in paths for record in _read(path)]
+
+
+def _read(path: Path) -> list[Record]:
+    if path.suffix.lower() not in store.TABLE_ENDINGS:
+        return [store.read(path)]
+    from ultraslow_cli.analysis.imported import import_records
+
+    return import_records(path)
 
 
 def _find(name: str, folder: Path) -> list[Path]:
@@ -30,7 +38,8 @@ def _find(name: str, folder: Path) -> list[Path]:
     is_config = path.suffix.lower() in (".yaml", ".yml")
     own = path if path.suffix.lower() == ".json" else store.result_path(folder, name)
     files = [store.result_path(folder, path.stem)] if is_config else [own, folder / name, path]
-    for file in files:
+    is_table = path.suffix.lower() in store.TABLE_ENDINGS
+    for file in [path, *files] if is_table else files:
         if file.exists() and not file.is_dir():
             return [file]
     for candidate in (path, folder / name):
@@ -43,6 +52,8 @@ def _find(name: str, folder: Path) -> list[Path]:
         file for file in _results(folder, "*/*.json") if file.stem == name
     ]:
         return found
+    if is_table:
+        raise InputError(f"{name}: no such file")
     near = nearest(name, (file.stem for file in _results(folder, "*.json")))
     mend = (
         f"did you mean `{near}`?" if near else "compute it with `ultraslow run`, or give --results"

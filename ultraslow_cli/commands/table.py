@@ -6,6 +6,7 @@ import click
 
 from ultraslow_cli.commands import options, saved
 from ultraslow_cli.commands.output import Output, table_options, tell_notes
+from ultraslow_cli.errors import InputError
 from ultraslow_cli.reports.notes import notes_of
 
 
@@ -17,10 +18,14 @@ from ultraslow_cli.reports.notes import notes_of
 def table(names: tuple[str, ...], output: Output, results: Path, quiet: bool) -> None:
     """Print saved results, without computing.
 
-    A RESULT is a name, a file or a folder. With none: all directly in the results folder or,
-    if there are none, those in its subfolders.
+    A RESULT is a name, a file, a folder, or a CSV of errors from elsewhere. With none: all
+    directly in the results folder or, if there are none, those in its subfolders.
     """
     records = saved.read_all(names, results)
+    if output.path and not all(record.config for record in records):
+        for name in names:
+            if Path(name).resolve() == output.path.resolve():
+                raise InputError(f"{name}: is the input too; give -o another file")
     output.write(records)
     for record in records:
         failures = [f"warning: a solve failed: {why}" for why in dict.fromkeys(record.failures)]
