@@ -67,6 +67,7 @@ class RunningError:
     def _sizes(self, levels: Levels) -> Array:
         """An error is zero on the boundary, but the solution's own slopes need its values there."""
         coarse, norm = self._coarse, self._row.measure.norm
+        assert norm
         if norm != "h1" or coarse.problem.boundary == ZERO:
             return self._norms(coarse.grid, norm, levels)
         boundary = boundary_field(coarse.problem, coarse.grid.faces())(
