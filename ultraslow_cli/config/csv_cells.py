@@ -23,6 +23,8 @@ _SCIENTIFIC = re.compile(
     )""",
     re.IGNORECASE | re.VERBOSE,
 )
+_STEP_LIMIT = 1e100
+"""Ratios of steps must not overflow."""
 _NORMS = {
     "l2": r"l?\^?2",
     "max": r"max(imum)?|sup|l?\^?(inf(ty|inity)?|∞|oo)",
@@ -59,8 +61,8 @@ def _read(column: str, text: str) -> Setting:
     number = _number(written)
     if column == "error" and number < 0:
         raise InputError(f"{text} is negative, and an error is a norm")
-    if column in ("h", "tau") and number <= 0:
-        raise InputError(f"{text} is out of range; a step must be positive")
+    if column in ("h", "tau") and not 1 / _STEP_LIMIT < number < _STEP_LIMIT:
+        raise InputError(f"{text} is out of range; a step must be positive, from 1e-100 to 1e100")
     return Setting(written, number)
 
 

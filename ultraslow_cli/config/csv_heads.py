@@ -5,9 +5,10 @@ import unicodedata
 from dataclasses import dataclass, field
 
 from ultraslow_cli.config.csv_cells import norm_named
-from ultraslow_cli.names import fold, half_width
+from ultraslow_cli.names import fold, half_width, lookup
 from ultraslow_cli.records.record import STEP_KEYS
 from ultraslow_cli.studies import axes
+from ultraslow_cli.studies.methods import Catalogue
 
 CASE_COLUMNS = ("study", "dimension", *axes.KEYS, "against", "relative")
 """The known columns that tell one series from another."""
@@ -73,7 +74,8 @@ def read_head(text: str) -> Head:
     words, fixed = assignments(text)
     words = unicodedata.normalize("NFKC", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", words))
     name = next((name for name in _WORDS if _WORDS[name].search(words)), None)
-    if name is None and not fixed and not (norm_named(words) and not words.isdigit()):
+    is_label = (norm_named(words) and not words.isdigit()) or lookup(words, Catalogue.of().schemes)
+    if name is None and not fixed and not is_label:
         return Head(text, text)
     if name == "seconds" and _OTHER_UNITS.search(words):
         return Head(text, text)
@@ -83,7 +85,8 @@ def read_head(text: str) -> Head:
     fixed |= {"relative": "true"} if relative else {}
     if label := " ".join(words.split()).strip(" _-,.:;()[]"):
         label += ")" * (label.count("(") - label.count(")"))
-        fixed.setdefault("norm" if norm_named(label) else "scheme", label)
+        is_number = label.isdigit() and not re.search(r"[_|‖]\W*\d", text)  # error2, but not e_2
+        fixed.setdefault("norm" if norm_named(label) and not is_number else "scheme", label)
     return Head(text, name or "error", fixed)
 
 
