@@ -44,7 +44,7 @@ def main(config: dict, profiled: bool) -> None:
     if profiled:
         threading.Thread(target=sample, args=(samples,), daemon=True).start()
     start = time.perf_counter()
-    result = us.run(study, jobs=cores())
+    result = us.run(study, jobs=1 if "--one-core" in sys.argv else cores())
     seconds = time.perf_counter() - start
     if result.failures:
         sys.exit(result.failures[0])

@@ -8,14 +8,14 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from itertools import pairwise
 from pathlib import Path
 
+import nonlinear
 import numpy as np
 import psutil
+from measuring import BASE, COMMAND, HERE, case, costs, growth, output, report, timed
 from pycaputo_l1 import pycaputo_l1
 from threadpoolctl import threadpool_limits
 
@@ -24,38 +24,6 @@ from ultraslow_cli.execution.local import Local
 from ultraslow_cli.execution.machine import cores
 from ultraslow_cli.solvers import plan, rows
 from ultraslow_cli.solvers.space import SpaceDiscretization, SpaceKey
-
-HERE = Path(__file__).parent
-COMMAND = [sys.executable, "-m", "ultraslow_cli"]
-BASE = {"dimension": 1, "scheme": "l2-1sigma", "alpha": 0.5, "beta": 1.5}
-
-
-def timed(action: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    action()
-    return time.perf_counter() - start
-
-
-def output(*command: object) -> str:
-    return subprocess.run(
-        list(map(str, command)), check=True, stdout=subprocess.PIPE, text=True
-    ).stdout
-
-
-def case(*flags: str, **keys: object) -> dict:
-    return json.loads(output(sys.executable, HERE / "case.py", json.dumps(BASE | keys), *flags))
-
-
-def report(what: str, figure: str, target: str, met: bool) -> None:
-    print(f"{what}: {figure}\n    target: {target}: {'met' if met else 'MISSED'}", flush=True)
-
-
-def costs(found: dict) -> str:
-    text = f"{found['seconds']:.2f} s, {found['bytes'] / 1e6:.0f} MB"
-    if any((shares := found["shares"]).values()):
-        text += f" (estimated {found['estimate'] / 1e6:.0f})"
-        text += f", FFT {shares['fft']:.0%}, BLAS {shares['blas']:.0%}"
-    return text
 
 
 def peak_memory(command: list[str]) -> int:
@@ -93,7 +61,7 @@ def paper() -> None:
     report(
         "All eight tables",
         figure,
-        "60 times, under 1 GB",
+        "60 times (the aim is 100), under 1 GB",
         baseline > 60 * seconds and peak < 1e9 and gap < 1e-3,
     )
 
@@ -120,18 +88,6 @@ def pycaputo() -> None:
         figure,
         "100 times, 1e-9",
         baseline > 100 * seconds and gap < 1e-9,
-    )
-
-
-def growth(what: str, cases: dict[int, dict], time_factor: float, memory: tuple[str, bool]) -> None:
-    ratios = [b["seconds"] / a["seconds"] for a, b in pairwise(cases.values())]
-    figure = "".join(f"\n    {size}: {costs(found)}" for size, found in cases.items())
-    figure += f"\n    ratios of time: {', '.join(f'{ratio:.1f}' for ratio in ratios)}"
-    report(
-        what,
-        figure,
-        f"{time_factor} times the time, {memory[0]}",
-        max(ratios) <= time_factor and memory[1],
     )
 
 
@@ -210,6 +166,7 @@ BENCHMARKS = [
     large_2d,
     large_3d,
     start_up,
+    *nonlinear.BENCHMARKS,
 ]
 
 if __name__ == "__main__":

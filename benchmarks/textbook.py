@@ -4,11 +4,14 @@ Every step sums the whole history with the paper's weights, and solves by conjug
 from zero to a residual of 1e-10, with FFT products and the sine-transform preconditioner.
 To be fair to it, each operator, stencil and source profile is set up once, by the package's
 own fast routines. It prints the errors as JSON, so that they can be checked against ours.
+
+A reaction takes Newton's method from the level before, each iteration with such a solve.
 """
 
 import json
 import math
 import sys
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -40,8 +43,8 @@ class Operator:
         spectrum = fft.rfftn(u.reshape(self.shape), self.padded)
         return fft.irfftn(self.symbol * spectrum, self.padded)[self.inside].ravel()
 
-    def solve(self, shift: float, rhs: Array) -> Array:
-        spectrum, goal = self.sine_spectrum + shift, TOLERANCE * np.linalg.norm(rhs)
+    def solve(self, shift: Array | float, rhs: Array) -> Array:
+        spectrum, goal = self.sine_spectrum + np.mean(shift), TOLERANCE * np.linalg.norm(rhs)
         x, r, p, rz = np.zeros_like(rhs), rhs.copy(), np.zeros_like(rhs), 1.0
         while np.linalg.norm(r) > goal:
             z = fft.idstn(fft.dstn(r.reshape(self.shape), type=1) / spectrum, type=1).ravel()
@@ -52,6 +55,20 @@ class Operator:
             x += length * p
             r -= length * q
         return x
+
+
+Reaction = Callable[[Array], tuple[Array, Array]]
+"""r and ∂r/∂u."""
+
+
+def newton(operator: Operator, shift: float, rhs: Array, v: Array, reaction: Reaction) -> Array:
+    """Solves shift·v + A v - r(v) = rhs, to the same residual as the linear solves."""
+    while True:
+        value, slope = reaction(v)
+        residual = rhs + value - shift * v - operator.apply(v)
+        if np.linalg.norm(residual) <= TOLERANCE * np.linalg.norm(rhs):
+            return v
+        v = v + operator.solve(shift - slope, residual)
 
 
 def weights(solve: Solve, s: Array, point: float) -> Array:
@@ -73,7 +90,7 @@ def weights(solve: Solve, s: Array, point: float) -> Array:
 operator_for, sampler_for = cache(Operator), cache(Sampler)
 
 
-def march(solve: Solve, every_level: bool) -> tuple[Array, float]:
+def march(solve: Solve, every_level: bool, reaction: Reaction | None = None) -> tuple[Array, float]:
     """The final level, and if asked for, the largest error over all levels."""
     grid, sigma, mesh = solve.grid, solve.derivative.sigma, solve.mesh
     operator = operator_for(solve.stencil, solve.beta, grid)
@@ -81,14 +98,23 @@ def march(solve: Solve, every_level: bool) -> tuple[Array, float]:
     source, exact = sampler.source(solve.problem), sampler.exact(solve.problem)
     k = np.arange(mesh.steps + 1)
     s, points = mesh.nodes(k), mesh.nodes(k[:-1] + sigma)
-    factors, exact_factors = source.coefficients(points), exact.coefficients(s)
+    separable = source.profiles is not None
+    factors, exact_factors = separable and source.coefficients(points), exact.coefficients(s)
     u, increments, largest = sampler.initial(solve.problem), np.empty((mesh.steps, grid.size)), 0.0
     for n in range(mesh.steps):
         c = weights(solve, s[: n + 2], points[n])
-        rhs = factors[n] @ source.profiles + c[n] * u - c[:n] @ increments[:n]
-        if sigma < 1:
-            rhs -= (1 - sigma) * operator.apply(u)
-        new = operator.solve(c[n] / sigma, rhs / sigma)
+        f = factors[n] @ source.profiles if separable else source(points[n : n + 1])[0]
+        rhs = f - c[:n] @ increments[:n]
+        if reaction:  # for v = σ U^n + (1-σ) U^(n-1)
+            new = (
+                u
+                + (newton(operator, c[n] / sigma, rhs + c[n] / sigma * u, u, reaction) - u) / sigma
+            )
+        else:
+            rhs += c[n] * u
+            if sigma < 1:
+                rhs -= (1 - sigma) * operator.apply(u)
+            new = operator.solve(c[n] / sigma, rhs / sigma)
         increments[n], u = new - u, new
         if every_level:
             largest = max(largest, grid.norm(u - exact_factors[n + 1] @ exact.profiles))
