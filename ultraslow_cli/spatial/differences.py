@@ -1,7 +1,9 @@
 """Operators that couple nearest neighbours: -div(κ∇u), and advection."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,8 +17,8 @@ from ultraslow_cli.spatial.operators import Operator
 class Differences(Operator):
     """Σ over the axes of lower · (u - u_before) + upper · (u - u_after).
 
-    Taking differences first leaves no round-off of size eps/h². Coefficients broadcast to the
-    grid's shape. Boundary values count as zero, and `lift` gives what they add.
+    Coefficients broadcast to the grid's shape. Boundary values count as zero, and `lift` gives
+    what they add.
     """
 
     grid: Grid
@@ -46,15 +48,11 @@ class Differences(Operator):
         return self.is_symmetric
 
     def apply(self, u: Array) -> Array:
-        cube, total = u.reshape(self.grid.shape), np.zeros(self.grid.shape)
-        for axis, (lower, upper) in enumerate(zip(self.lower, self.upper, strict=True)):
-            head, tail = _along(axis, slice(-1)), _along(axis, slice(1, None))
-            steps = np.zeros([n + (k == axis) for k, n in enumerate(cube.shape)])
-            steps[head] = cube
-            steps[tail] -= cube
-            total += lower * steps[head]
-            total -= upper * steps[tail]
-        return total.ravel()
+        if len(self.grid.shape) > 1:
+            return np.asarray(self.matrix @ u)
+        # Only a line has cells so small that the round-off eps/h² of a product would show.
+        steps = np.concatenate([u[:1], u[1:] - u[:-1], -u[-1:]])
+        return np.asarray(self.lower[0] * steps[:-1] - self.upper[0] * steps[1:])
 
     def lift(self, boundary: Array) -> Array:
         """The source that values at `Grid.faces` make at the nodes next to them."""
@@ -66,19 +64,20 @@ class Differences(Operator):
                 total[_along(axis, end)] += beside * values.reshape(beside.shape)
         return total.ravel()
 
-    def sparse(self) -> Any:
-        from scipy import sparse
+    @cached_property
+    def matrix(self) -> Any:
+        from scipy.sparse import dia_array
 
-        shape, size = self.grid.shape, self.grid.size
-        centre = np.broadcast_to(sum([*self.lower, *self.upper]), shape)
-        matrix = sparse.diags_array(centre.ravel())
-        for axis, pair in enumerate(zip(self.lower, self.upper, strict=True)):
-            stride = int(np.prod(shape[axis + 1 :]))
-            lower, upper = (np.broadcast_to(x, shape).copy() for x in pair)
-            lower[_along(axis, slice(1))] = upper[_along(axis, slice(-1, None))] = 0
-            bands = [lower.ravel()[stride:], upper.ravel()[:-stride]]
-            matrix -= sparse.diags_array(bands, offsets=[-stride, stride], shape=(size, size))
-        return matrix
+        shape = self.grid.shape
+        bands, offsets = [np.broadcast_to(sum([*self.lower, *self.upper]), shape)], [0]
+        for axis in (axis for axis, n in enumerate(shape) if n > 1):
+            head, tail = _along(axis, slice(-1)), _along(axis, slice(1, None))
+            # A band is indexed by the column, which is the neighbour.
+            below, above, stride = np.zeros(shape), np.zeros(shape), math.prod(shape[axis + 1 :])
+            below[head] = -np.broadcast_to(self.lower[axis], shape)[tail]
+            above[tail] = -np.broadcast_to(self.upper[axis], shape)[head]
+            bands, offsets = [*bands, below, above], [*offsets, -stride, stride]
+        return dia_array((np.reshape(bands, (len(bands), -1)), offsets), (self.grid.size,) * 2)
 
     def __add__(self, other: Operator) -> Any:
         if not isinstance(other, Differences):

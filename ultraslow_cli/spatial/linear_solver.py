@@ -18,7 +18,9 @@ from ultraslow_cli.spatial.preconditioners import Inverse, Preconditioner
 TOLERANCE = 1e-13
 """The error of a solve, relative to its solution."""
 _MAX_ITERATIONS = 1200
-_RESTART = 60
+_SINGLE_DIGITS = 1e-4
+"""What products in single precision give, with the condition of a step's matrix to spare."""
+_RESTART, _CYCLE = 60, 1e-6
 _NEAR_ROUND_OFF = 1e-10
 """A residual that stops falling below this share of the solution is the noise of the products."""
 
@@ -114,21 +116,24 @@ class LinearSolver:
         enough: float,
     ) -> Array:
         x, direction = np.zeros_like(residual), inverse(residual)
-        if direction @ direction <= enough**2:
+        if (size := math.sqrt(direction @ direction)) <= enough:
             return direction
+        # A correction that is wanted to a few digits needs its products to no more.
+        rough = len(self.grid.shape) > 1 and _SINGLE_DIGITS * size < enough and 1e-20 < size < 1e20
         energy = residual @ direction
         for _ in range(_MAX_ITERATIONS):
-            image = self.operator.apply(direction)
-            image += shift * direction
+            image = shift * direction
+            image += self.operator.apply(direction.astype(np.float32) if rough else direction)
             if not (curvature := direction @ image) > 0:
                 raise IndefiniteError
-            x += energy / curvature * direction
-            residual -= energy / curvature * image
+            residual -= np.multiply(image, energy / curvature, out=image)
+            x += np.multiply(direction, energy / curvature, out=image)
             error = inverse(residual)
             if error @ error <= max(tolerance**2 * (x @ x), enough**2):
                 return x + error
             previous, energy = energy, residual @ error
-            direction = error + energy / previous * direction
+            direction *= energy / previous
+            direction += error
         raise SolveError(f"conjugate gradients did not converge in {_MAX_ITERATIONS} iterations")
 
     def _gmres(
@@ -140,15 +145,18 @@ class LinearSolver:
             return inverse(self.operator.apply(v) + shift * v)
 
         matrix = LinearOperator((len(rhs),) * 2, product, dtype=float)
-        x, first, before = np.zeros_like(rhs), inverse(rhs), math.inf
-        error, goal = first, max(tolerance * float(np.linalg.norm(first)), enough)
+        x, error, before = np.zeros_like(rhs), inverse(rhs), math.inf
+        goal = max(tolerance * float(np.linalg.norm(error)), enough)
         for _ in range(max(1, _MAX_ITERATIONS // _RESTART)):
             size = float(np.linalg.norm(error))
             if size <= goal or before / 2 < size < _NEAR_ROUND_OFF * np.linalg.norm(x):
                 return np.asarray(x + error)
-            step, unfinished = gmres(matrix, error, rtol=0, atol=goal, restart=_RESTART, maxiter=1)
+            # The preconditioner may be linear to single precision only, so a cycle aims no lower.
+            step, unfinished = gmres(
+                matrix, error, rtol=_CYCLE, atol=goal, restart=_RESTART, maxiter=1
+            )
             x += step
-            if not unfinished:
+            if not unfinished and goal >= _CYCLE * size:
                 return x
-            error, before = first - product(x), size
+            error, before = inverse(rhs - self.operator.apply(x) - shift * x), size
         raise SolveError(f"GMRES did not converge in {_MAX_ITERATIONS} iterations")

@@ -15,6 +15,9 @@ Inverse: TypeAlias = Callable[[Array], Array]
 
 _LONGEST_SINE_MATRIX = 256
 """Up to this length a matrix product beats the fast sine transform of many lines."""
+_NEARLY = 0.9
+_SINGLE_RANGE = 1e6
+"""Up to this ratio of eigenvalues, the round-off of single precision does not slow CG."""
 _STALE = 1.3
 """A factorisation serves until the shift has moved by this factor."""
 
@@ -38,34 +41,44 @@ class Pointwise:
 
 
 class Sine:
-    """For A ≈ left · τ · right, with τ diagonal in the sine basis and two diagonal factors."""
+    """For an operator that is diagonal in the sine basis, or close to one that is."""
 
-    def __init__(
-        self,
-        spectrum: Array,
-        left: Array | None = None,
-        right: Array | None = None,
-        *,
-        exact: bool = False,
-    ) -> None:
-        self.spectrum, self._left, self._right, self._exact = spectrum, left, right, exact
+    def __init__(self, spectrum: Array, *, exact: bool = False) -> None:
+        self._spectrum, self._exact = spectrum, exact
 
     def inverse(self, shift: Array | float) -> Inverse:
-        left, right = self._left, self._right
-        for factor in (left, right):
-            shift = shift if factor is None else shift / factor
-        mean = float(np.mean(shift)) if np.ndim(shift) else shift
-        # A reaction may make the shift negative, and CG needs a positive preconditioner.
-        eigenvalues = self.spectrum + max(mean, -0.9 * self.spectrum.flat[0])
-
-        def solve(rhs: Array) -> Array:
-            found = in_sine_basis(rhs if left is None else rhs / left, eigenvalues)
-            return found if right is None else found / right
-
-        return solve
+        mean = _mean_shift(shift, self._spectrum.flat[0])
+        return sine_inverse(self._spectrum + mean, precise=self.is_exact(shift))
 
     def is_exact(self, shift: Array | float) -> bool:
-        return self._exact and np.ndim(shift) == 0 and shift > -0.9 * self.spectrum.flat[0]
+        return self._exact and np.ndim(shift) == 0 and shift > -_NEARLY * self._spectrum.flat[0]
+
+
+class ScaledSine:
+    """For such an operator with a diffusivity κ, inside it if `symmetric` and else before it.
+
+    The scaling is right for the stiff modes, which are the many. CG soon finds the others.
+    """
+
+    def __init__(self, spectrum: Array, kappa: Array, *, symmetric: bool) -> None:
+        self._mean = float(np.exp(np.log(kappa).mean()))
+        self._spectrum, self._kappa, self._symmetric = spectrum, kappa, symmetric
+
+    def inverse(self, shift: Array | float) -> Inverse:
+        lowest, highest = self._spectrum.flat[0], self._spectrum.flat[-1]
+        mean = _mean_shift(shift, self._kappa.min() * lowest)
+        scale = (self._kappa * highest + mean) / (self._mean * highest + mean)
+        before, after = (1 / np.sqrt(scale),) * 2 if self._symmetric else (1 / scale, 1.0)
+        return sine_inverse(self._mean * self._spectrum + mean, before, after)
+
+    def is_exact(self, shift: Array | float) -> bool:
+        return False
+
+
+def _mean_shift(shift: Array | float, lowest: float) -> float:
+    """A reaction may make the shift negative, and CG needs a positive preconditioner."""
+    mean = shift.sum() / shift.size if isinstance(shift, np.ndarray) else shift
+    return float(max(mean, -_NEARLY * lowest))
 
 
 class Factored:
@@ -77,7 +90,7 @@ class Factored:
     def __init__(
         self, nearby: Differences, lowest: float, excess: Callable[[float], Array] | None
     ) -> None:
-        self._matrix, self._lowest, self._excess = nearby.sparse(), lowest, excess
+        self._matrix, self._lowest, self._excess = nearby.matrix, lowest, excess
         self._factors: tuple[float, Any] = 0.0, None
 
     def inverse(self, shift: Array | float) -> Inverse:
@@ -94,8 +107,8 @@ class Factored:
             self._factors = mean, factors
         if self._excess is None:
             return lambda rhs: np.asarray(factors.solve(rhs))
-        eigenvalues = 1 / self._excess(mean)
-        return lambda rhs: np.asarray(factors.solve(in_sine_basis(rhs, eigenvalues)))
+        correct = sine_inverse(1 / self._excess(mean), precise=True)
+        return lambda rhs: np.asarray(factors.solve(correct(rhs)))
 
     def is_exact(self, shift: Array | float) -> bool:
         return False
@@ -107,22 +120,44 @@ def laplacian_spectrum(grid: Grid) -> Array:
     return np.asarray(4 / grid.step**2 * reduce(np.add.outer, lines))
 
 
-def in_sine_basis(rhs: Array, eigenvalues: Array) -> Array:
-    """Solves with the matrix that has these eigenvalues and the sine modes as its eigenvectors."""
-    modes = _sine_transform(rhs.reshape(eigenvalues.shape))
-    modes /= eigenvalues
-    return _sine_transform(modes).ravel()
+def sine_inverse(
+    eigenvalues: Array,
+    before: Array | float = 1.0,
+    after: Array | float = 1.0,
+    *,
+    precise: bool = False,
+) -> Inverse:
+    """Of the matrix that has these eigenvalues, and the sine modes as its eigenvectors.
+
+    `before` and `after` are diagonal factors. Unless it must be `precise`, single precision
+    serves, for right-hand sides of ordinary size.
+    """
+    first = float(eigenvalues.flat[0])
+    rough = not precise and eigenvalues.ndim > 1 and eigenvalues.flat[-1] < _SINGLE_RANGE * first
+    factors = (first / eigenvalues).astype(np.float32 if rough else float, copy=False)
+    after = after / first
+
+    def solve(rhs: Array) -> Array:
+        scaled = np.multiply(rhs, before, out=np.empty(rhs.shape, factors.dtype))
+        modes = _sine_transform(scaled.reshape(factors.shape))
+        modes *= factors
+        return np.asarray(np.multiply(_sine_transform(modes).ravel(), after, dtype=float))
+
+    return solve
 
 
 def _sine_transform(values: Array) -> Array:
+    """It may overwrite the values."""
     shape = values.shape
-    if len(shape) == 1 or max(shape) > _LONGEST_SINE_MATRIX:
-        return np.asarray(fft.dstn(values, type=1, norm="ortho"))
+    if len(shape) == 1:
+        return np.asarray(fft.dst(values, type=1, norm="ortho", overwrite_x=True))
+    if max(shape) > _LONGEST_SINE_MATRIX:
+        return np.asarray(fft.dstn(values, type=1, norm="ortho", overwrite_x=True))
     for n in shape:  # each product moves the first axis to the end
-        values = values.reshape(n, -1).T @ _sine_matrix(n)
+        values = values.reshape(n, -1).T @ _sine_matrix(n, values.dtype)
     return values.reshape(shape)
 
 
 @lru_cache(maxsize=16)
-def _sine_matrix(n: int) -> Array:
-    return np.asarray(fft.dst(np.eye(n), type=1, norm="ortho"))
+def _sine_matrix(n: int, dtype: Any) -> Array:
+    return np.asarray(fft.dst(np.eye(n), type=1, norm="ortho"), dtype=dtype)

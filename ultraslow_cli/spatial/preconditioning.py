@@ -9,7 +9,13 @@ from ultraslow_cli.arrays import Array
 from ultraslow_cli.spatial.differences import Differences
 from ultraslow_cli.spatial.grid import Grid
 from ultraslow_cli.spatial.operators import Operator
-from ultraslow_cli.spatial.preconditioners import Factored, Preconditioner, Sine, laplacian_spectrum
+from ultraslow_cli.spatial.preconditioners import (
+    Factored,
+    Preconditioner,
+    ScaledSine,
+    Sine,
+    laplacian_spectrum,
+)
 
 _STRONG_ADVECTION = 10
 """From this ratio of advection to diffusion in some mode, the sine basis is a poor guide."""
@@ -41,11 +47,11 @@ def preconditioner_for(
         exact = isinstance(operator, Differences) and not parts.velocity
         return Sine(kappa * spectrum, exact=exact)
     if not parts.divergence:
-        return Sine(spectrum, kappa)
+        return ScaledSine(spectrum, kappa, symmetric=False)
     logs = np.log(kappa).reshape(grid.shape)
     steepest = max(np.abs(np.diff(logs, axis=k)).max(initial=0) for k in range(logs.ndim))
     if steepest * grid.cells < _SMOOTH:
-        return Sine(spectrum, np.sqrt(kappa), np.sqrt(kappa))
+        return ScaledSine(spectrum, kappa, symmetric=True)
     if most > _HIGH_CONTRAST * least and can_factor and isinstance(operator, Differences):
         return Factored(operator, lowest, None)
     return Sine(least * spectrum)

@@ -28,12 +28,12 @@ class Toeplitz(Operator):
         self._sums = stencil.partial_sums(beta, self._halves[0]) if len(needed) == 1 else None
 
     def apply(self, u: Array) -> Array:
-        """A u. Each transform skips the lines that are padding."""
+        """A u. Each transform skips the lines that are padding; it keeps u's precision."""
         *leading, last = (2 * k for k in self._halves)
         spectrum = fft.rfft(u.reshape(self.shape), last)
         for axis in reversed(range(len(leading))):
             spectrum = fft.fft(spectrum, leading[axis], axis, overwrite_x=True)
-        spectrum *= self._symbol
+        spectrum *= self._symbol if u.dtype == float else self._single_symbol
         for axis, n in enumerate(self.shape[:-1]):
             spectrum = fft.ifft(spectrum, axis=axis, overwrite_x=True)
             spectrum = spectrum[(slice(None),) * axis + (slice(n),)]
@@ -54,6 +54,10 @@ class Toeplitz(Operator):
     def largest_eigenvalue_bound(self) -> float:
         """A is a principal submatrix of the circulant, so its eigenvalues lie below this."""
         return float(self._symbol.max())
+
+    @cached_property
+    def _single_symbol(self) -> Array:
+        return self._symbol.astype(np.float32)
 
     @cached_property
     def _symbol(self) -> Array:
