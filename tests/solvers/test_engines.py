@@ -7,8 +7,10 @@ import pytest
 from support import column, run, study
 
 import ultraslow_cli as us
-from ultraslow_cli.solvers import krylov, reduced, reduced_spaces
+from ultraslow_cli.solvers import krylov, reduced, reduced_spaces, stepping
+from ultraslow_cli.solvers.extrapolation import Extrapolation
 from ultraslow_cli.spatial import linear_solver
+from ultraslow_cli.spatial.toeplitz import Toeplitz
 
 
 @pytest.mark.parametrize("engine", ["reduced", "stepping"])
@@ -136,3 +138,31 @@ def test_a_krylov_space_reserves_only_about_what_it_uses():
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 8 * 2**15 * krylov.capacity(2**15) / 2
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"dimension": 2, "problem": {"source": "9*exp(-20*(x - s)^2)", "reaction": "u - u^3"}},
+        {"problem": {"initial": "x", "reaction": "-u^3", "time": [0, 9], "derivative": "caputo"},
+         "alpha": 1, "scheme": "l1-2"},
+        {"problem": {"initial": "x", "reaction": "-u^3", "time": [0, 1e13], "derivative": "caputo"},
+         "alpha": 0.9, "scheme": "l1"},
+    ],
+)  # fmt: skip
+def test_extrapolated_steps_stay_with_the_fully_converged_ones(monkeypatch, keys):
+    """The last two solutions decay by more than twelve powers of ten."""
+    config = study(grids={"M": 20, "N": 400}, **keys)
+    found = us.solve(config).u
+    monkeypatch.setattr(stepping, "_tolerance", lambda _: 0.0)
+    monkeypatch.setattr(Extrapolation, "next", lambda self: 0 * self._ring[0])
+    converged = us.solve(config).u
+    assert np.abs(found - converged).max() <= 1e-10 * np.abs(converged).max()
+
+
+def test_a_smooth_step_takes_about_one_product(monkeypatch):
+    products, apply = [], Toeplitz.apply
+    monkeypatch.setattr(Toeplitz, "apply", lambda *a: products.append(1) or apply(*a))
+    problem = {"exact": "s^3*sin(pi*x)^4", "reaction": "u - u^3"}
+    run(problem=problem, grids={"M": 64, "N": 1000})
+    assert len(products) < 1500

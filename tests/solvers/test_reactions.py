@@ -12,6 +12,7 @@ from scipy.special import erfcx
 from support import column, run, study, write
 
 import ultraslow_cli as us
+from ultraslow_cli.solvers.ode_blocks import OdeBlocks
 
 ODE = {"dimension": 0, "beta": None}
 CUBIC = "t*u - u^3", lambda u, s: (np.exp(s) * u - u**3, np.exp(s) - 3 * u**2)
@@ -188,3 +189,17 @@ def test_the_papers_theorem_is_not_claimed_beyond_its_equation(cli, keys):
 def test_one_message_names_the_cause(cli, keys, message):
     (line,) = (x for x in cli("run", write(**keys), code=2).stderr.splitlines() if x[0] != " ")
     assert message in line
+
+
+@pytest.mark.parametrize("nonlinear", ["implicit", "linearized"])
+def test_an_odes_steps_are_the_same_in_blocks_as_one_by_one(monkeypatch, nonlinear):
+    problem = {"initial": 3, "source": "sin(9*s)", "reaction": "u - t*u^3"}
+    config = study(problem=problem, nonlinear=nonlinear, grids={"N": 500, "mesh": "graded"}, **ODE)
+    blocks, increments = [], OdeBlocks._increments
+    monkeypatch.setattr(
+        OdeBlocks, "_increments", lambda *a: blocks.append(increments(*a)) or blocks[-1]
+    )
+    together = us.solve(config).trajectory
+    assert sum(block is not None for block in blocks) >= 6
+    monkeypatch.setattr(OdeBlocks, "_increments", lambda *_: None)
+    np.testing.assert_allclose(together, us.solve(config).trajectory, rtol=1e-12)

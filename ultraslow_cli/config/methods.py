@@ -13,8 +13,8 @@ from ultraslow_cli.config.schema import Config
 from ultraslow_cli.errors import InputError, SolveError
 from ultraslow_cli.formulas.expression import ZERO
 from ultraslow_cli.names import lookup, suggestion
-from ultraslow_cli.solvers.krylov import diagonal_stepper
 from ultraslow_cli.solvers.march import System, march
+from ultraslow_cli.solvers.steps import diagonal_steps
 from ultraslow_cli.spatial.stencil import Stencil
 from ultraslow_cli.studies.methods import BUILT_IN, Catalogue, describe, reason
 from ultraslow_cli.studies.solver import Solver
@@ -115,9 +115,7 @@ def _try_out(scheme: TimeScheme, config: Config, histories: list[str]) -> None:
 
 def _relaxed(derivative: Derivative, *, fast: bool) -> float:
     """The end of D^α u + u = 1 from zero; NaN if the scheme fails, which its solves will tell."""
-    system = System(
-        diagonal_stepper(np.ones(1)), np.zeros(1), lambda at: np.ones((len(at.steps), 1))
-    )
+    system = System(diagonal_steps(np.ones(1)), np.zeros(1), lambda at: np.ones((len(at.steps), 1)))
     try:
         with np.errstate(all="ignore"):
             *_, (_, levels) = march(system, derivative, fast=fast)

@@ -51,9 +51,9 @@ def _hyp2f1(a: Array, b: Array, c: Array, z: Array) -> Array:
 
 def _power(base: Array, exponent: Array) -> Array:
     # pow is many times slower than two products, and fourth powers are this field's favourite.
-    if np.ndim(exponent) == 0 and exponent in (3, 4):
+    if isinstance(exponent, float) and exponent in (2, 3, 4):
         square = np.square(base)
-        return np.asarray(square * (base if exponent == 3 else square))
+        return square if exponent == 2 else square * (base if exponent == 3 else square)
     return np.asarray(np.power(base, exponent))
 
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ultraslow_cli.arrays import Array
-from ultraslow_cli.solvers.march import Stepper
 from ultraslow_cli.spatial.linear_solver import TOLERANCE, LinearSolver
 
 DENSE_SIZE = 256
@@ -15,13 +14,6 @@ DENSE_SIZE = 256
 USUAL_POLES = 16
 """Typical for smooth data; rough data can take several times as many."""
 _GOLDEN = (math.sqrt(5) - 1) / 2
-
-
-def diagonal_stepper(eigenvalues: Array) -> Stepper:
-    def step(u: Array, s: float, sigma: float, shift: float, rhs: Array) -> Array:
-        return np.asarray((rhs - eigenvalues * u) / (sigma * eigenvalues + shift))
-
-    return step
 
 
 @dataclass(frozen=True, eq=False)

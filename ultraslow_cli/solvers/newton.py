@@ -9,7 +9,7 @@ import numpy as np
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.solvers.extrapolation import Extrapolation
-from ultraslow_cli.solvers.march import StepError
+from ultraslow_cli.solvers.steps import StepError
 from ultraslow_cli.spatial.linear_solver import IndefiniteError, LinearSolver
 
 _MOST_ITERATIONS = 50

@@ -12,10 +12,11 @@ from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.solvers.engine import Batch
 from ultraslow_cli.solvers.forcing import Forcing, separated
-from ultraslow_cli.solvers.krylov import DENSE_SIZE, KrylovSpace, Modes, diagonal_stepper
+from ultraslow_cli.solvers.krylov import DENSE_SIZE, KrylovSpace, Modes
 from ultraslow_cli.solvers.levels import Peaks, SolutionSize
 from ultraslow_cli.solvers.march import System, history_of, march
 from ultraslow_cli.solvers.space import SpaceDiscretization, SpaceKey
+from ultraslow_cli.solvers.steps import diagonal_steps
 from ultraslow_cli.studies.study import Solve
 
 TOLERANCE = 1e-11
@@ -49,7 +50,7 @@ def march_modes(
     forcing = Forcing(batch.spaces[solve], solve.problem)
     sources = np.hstack([part.sources for part in parts])
     system = System(
-        diagonal_stepper(np.concatenate([part.eigenvalues for part in parts])),
+        diagonal_steps(np.concatenate([part.eigenvalues for part in parts])),
         np.concatenate([part.initial for part in parts]),
         lambda at: forcing.coefficients(at) @ sources,
     )

@@ -62,14 +62,17 @@ class SpaceDiscretization:
     def at(self, s: float) -> LinearSolver:
         return self._solver(s) if self.key.varies else self.operator
 
-    def values(self, node: Node, s: float, u: Array | None = None) -> Array:
-        """A formula at the unknowns' nodes; a single number if it is the same at all."""
-        given = {} if u is None else {"u": u.reshape(self.grid.shape)}
-        return self._flat(evaluate(node, {**self._points, "s": s, **given}))
+    def of_unknowns(self, node: Node, u: Array, s: float) -> Array:
+        """A formula in u, at each unknown."""
+        values = evaluate(node, {**self._points, "s": s, "u": u.reshape(self.grid.shape)})
+        return (
+            values.ravel()
+            if values.size == u.size
+            else np.broadcast_to(self._flat(values), u.shape)
+        )
 
     def _flat(self, values: Array) -> Array:
-        if values.size == self.grid.size > 1:
-            return values.ravel()
+        """At each unknown, or one number for all."""
         return np.broadcast_to(values, self.grid.shape).ravel() if values.ndim else values
 
     @cached_property
@@ -84,7 +87,8 @@ class SpaceDiscretization:
 
     def _solver(self, s: float) -> LinearSolver:
         _, transport, growth, grid = self.key
-        diagonal = None if growth == ZERO else -_finite(self.values(growth, s), "reaction")
+        slope = self._flat(_finite(evaluate(growth, {**self._points, "s": s}), "reaction"))
+        diagonal = None if growth == ZERO else -slope
         if not grid.shape:
             return LinearSolver(grid, Diagonal(0.0), Pointwise(), 0.0, 0.0, diagonal)
 

@@ -1,5 +1,6 @@
 """The engine that solves on the whole grid at every step."""
 
+from functools import partial
 from time import perf_counter
 
 import numpy as np
@@ -10,7 +11,9 @@ from ultraslow_cli.solvers.forcing import Forcing
 from ultraslow_cli.solvers.levels import Levels, SolutionSize, Stream, Summary
 from ultraslow_cli.solvers.march import System, history_of, loop_doubles, march
 from ultraslow_cli.solvers.newton import Newton, Reaction
+from ultraslow_cli.solvers.ode_blocks import OdeBlocks
 from ultraslow_cli.solvers.space import SpaceDiscretization
+from ultraslow_cli.solvers.steps import BlockSolver, one_by_one
 from ultraslow_cli.studies.study import Solve
 
 _IN_ALL = 2e-11
@@ -32,8 +35,7 @@ class SteppingEngine(Engine):
         """The solve's levels from the number `first` on."""
         start, space = perf_counter(), batch.spaces[solve]
         forcing = Forcing(space, solve.problem)
-        step = Newton(space.at, _reaction(solve, space), solve.grid.size, _tolerance(solve))
-        system = System(step, space.sampler.initial(solve.problem), forcing)
+        system = System(_block_solver(solve, space), space.sampler.initial(solve.problem), forcing)
         history, size = history_of(solve), SolutionSize(solve)
         setup_seconds, seconds, start = perf_counter() - start, 0.0, perf_counter()
         for numbers, states in march(system, solve.derivative, fast=history == "fast"):
@@ -57,16 +59,17 @@ class SteppingEngine(Engine):
         )
 
 
-def _reaction(solve: Solve, space: SpaceDiscretization) -> Reaction | None:
-    """A linear one is in the operator and the forcing already."""
-    if solve.problem.linear_reaction:
-        return None
-    value, slope = solve.problem.reaction, differentiate(solve.problem.reaction, "u")
-    return Reaction(
-        lambda u, s: space.values(value, s, u).reshape(-1),
-        lambda u, s: np.broadcast_to(space.values(slope, s, u), u.shape),
-        solve.nonlinear == "linearized",
+def _block_solver(solve: Solve, space: SpaceDiscretization) -> BlockSolver:
+    size, tolerance = solve.grid.size, _tolerance(solve)
+    if solve.problem.linear_reaction:  # which is in the operator and the forcing already
+        return one_by_one(Newton(space.at, None, size, tolerance))
+    value, linearized = solve.problem.reaction, solve.nonlinear == "linearized"
+    slope = differentiate(value, "u")
+    reaction = Reaction(
+        partial(space.of_unknowns, value), partial(space.of_unknowns, slope), linearized
     )
+    steps = one_by_one(Newton(space.at, reaction, size, tolerance))
+    return steps if solve.grid.shape else OdeBlocks(value, slope, linearized, steps)
 
 
 def _tolerance(solve: Solve) -> float:
