@@ -1,4 +1,4 @@
-"""Files as people type them: the clean file's study, or a message that says what to mend."""
+"""Files as people type them: the clean file's study, or a message that says what to fix."""
 
 import io
 from fractions import Fraction
@@ -84,7 +84,7 @@ def test_forms_that_read_like_the_clean_file(old, new):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "place", "mend"),
+    ("old", "new", "place", "fix"),
     [
         ("space", "α: 0.4\nspace", "6: alpha", "twice (first at <stdin>:4)"),
         ("  tau", "  m: 8\n  tau", "13: grids.M", "twice"),
@@ -157,14 +157,14 @@ def test_forms_that_read_like_the_clean_file(old, new):
         ("0.001\n", "0.001\n---\nalpha: 0.1", "15", "second YAML document"),
     ],
 )
-def test_faults_name_the_line_the_key_and_the_mend(old, new, place, mend):
+def test_faults_name_the_line_the_key_and_the_fix(old, new, place, fix):
     assert old in CLEAN
     with pytest.raises(us.InputError) as caught:
         load(CLEAN.replace(old, new))
     lines = [
         line for line in str(caught.value).split("\n") if line.startswith(f"<stdin>:{place}: ")
     ]
-    assert any(mend in line for line in lines), caught.value
+    assert any(fix in line for line in lines), caught.value
 
 
 def test_all_faults_come_at_once_and_none_is_made_up():

@@ -51,7 +51,7 @@ def test_derivatives_agree_with_differences(name):
 
 
 @pytest.mark.parametrize(
-    ("text", "mend", "marked"),
+    ("text", "fix", "marked"),
     [
         ("1 + 2x", "write `2*x`", "x"),
         ("x*(1 - x", "never closed", "("),
@@ -67,12 +67,12 @@ def test_derivatives_agree_with_differences(name):
         ("x + sqrt(1.5 - t)", "not finite at", "sqrt(1.5 - t)"),
     ],
 )
-def test_a_fault_is_pointed_at(text, mend, marked):
+def test_a_fault_is_pointed_at(text, fix, marked):
     with pytest.raises(InputError) as caught:
         study(problem={"source": text})
     message, shown, carets = str(caught.value).split("\n")
     assert "problem.source: " in message
-    assert mend in message
+    assert fix in message
     assert shown[carets.index("^") : len(carets)] == marked
 
 

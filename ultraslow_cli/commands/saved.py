@@ -55,10 +55,10 @@ def _find(name: str, folder: Path) -> list[Path]:
     if is_table:
         raise InputError(f"{name}: no such file")
     near = nearest(name, (file.stem for file in _results(folder, "*.json")))
-    mend = (
+    fix = (
         f"did you mean `{near}`?" if near else "compute it with `ultraslow run`, or give --results"
     )
-    raise InputError(f"{name}: no such result in {folder}; {mend}")
+    raise InputError(f"{name}: no such result in {folder}; {fix}")
 
 
 def _results(folder: Path, pattern: str) -> list[Path]:

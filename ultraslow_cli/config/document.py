@@ -134,13 +134,13 @@ class _Builder:
         unclosed = "flow" in (error.context or "") or "simple key" in (error.context or "")
         mark = error.context_mark if unclosed and error.context_mark else error.problem_mark
         line = min(mark.line if mark else 0, len(lines) - 1)
-        mend = (
+        fix = (
             "check the indentation and brackets, put a space after `key:`, "
             "and quote text that holds `: `"
         )
         return (
             f"{self.where(line)}: is not valid YAML ({error.problem}); "
-            f"{mend}\n    {lines[line][:100]}"
+            f"{fix}\n    {lines[line][:100]}"
         )
 
 

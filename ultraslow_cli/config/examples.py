@@ -51,5 +51,5 @@ def locate(name: str) -> list[Path]:
     if path.is_dir():
         raise InputError(f"{name}: the folder holds no .yaml file")
     near = nearest(name, [*groups, *studies])
-    mend = f"did you mean `{near}`?" if near else "`ultraslow list` shows the bundled ones"
-    raise InputError(f"{name}: no such file, folder or bundled study; {mend}")
+    fix = f"did you mean `{near}`?" if near else "`ultraslow list` shows the bundled ones"
+    raise InputError(f"{name}: no such file, folder or bundled study; {fix}")

@@ -54,8 +54,8 @@ def read(path: Path) -> Record:
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
-        mend = "`ultraslow run` writes it anew"
-        raise InputError(f"{path}: is damaged or not a result file ({error}); {mend}") from None
+        fix = "`ultraslow run` writes it anew"
+        raise InputError(f"{path}: is damaged or not a result file ({error}); {fix}") from None
     raise InputError(
         f"{path}: has format {version}, and this version reads up to {FORMAT}; upgrade ultraslow"
     )
