@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 from scipy.special import gamma, roots_jacobi
 from sources import caputo, derived, gap, gaussian, riesz
-from support import column, run
+from support import column, run, study
 
+from ultraslow_cli import InputError
 from ultraslow_cli.problems.balls import Ball
 
 
@@ -93,3 +94,9 @@ def test_a_moving_kink_is_derived_step_by_step():
     expected = Ball((1,), 1, 3, 1).laplacian(1.5, {"x": x})[0] + in_time
     assert field.profiles is None
     assert gap(field(np.ones(1))[0], expected) <= field.accuracy < 1e-6
+
+
+def test_a_long_formula_that_is_not_separable_is_refused():
+    factors = "*".join(f"(1 + x*s/{k})" for k in range(9, 309))
+    with pytest.raises(InputError, match="operations and is not separable"):
+        study(problem={"exact": f"x*(1 - x)*{factors}"})

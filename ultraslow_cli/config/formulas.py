@@ -7,19 +7,22 @@ import numpy as np
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.errors import InputError, SolveError
-from ultraslow_cli.formulas.expression import Node, first_not_finite, sample
+from ultraslow_cli.formulas.expression import ZERO, Node, first_not_finite, sample, walk
 from ultraslow_cli.formulas.parser import FormulaError
 from ultraslow_cli.problems.boundary import LARGEST_TAIL, tail_of
 from ultraslow_cli.problems.dirichlet import boundary_field
 from ultraslow_cli.problems.problem import Problem
 from ultraslow_cli.problems.rounding import lost_digits
 from ultraslow_cli.problems.statement import Formula, Statement
+from ultraslow_cli.problems.terms import plain_terms
 from ultraslow_cli.spatial.grid import AXES, Grid
 from ultraslow_cli.studies.study import Series, Solve
 from ultraslow_cli.temporal.mesh import Mesh
 
 _MOST_POINTS = 2**12
 """Finer grids are thinned for these checks; a solve checks every node again."""
+_MOST_PARTS = 400
+"""Cross approximation integrates dozens of slices of a formula, each as long as the whole."""
 _HUGE = 1e100
 """What a pole at t0 comes to, since s = 0 is taken as a limit."""
 ZERO_OUTSIDE = (
@@ -159,6 +162,12 @@ def _derivable(problems: list[Problem]) -> None:
     derived = (each for each in problems if not each.discrete_source)
     by_beta = sorted(derived, key=lambda each: each.beta)
     for problem in {each.exact: each for each in by_beta}.values():
+        size = sum(1 for _ in walk(problem.exact or ZERO))
+        if size > _MOST_PARTS and plain_terms(problem, problem.exact or ZERO) is None:
+            raise InputError(
+                f"has {size} operations and is not separable in time and space, so deriving its "
+                f"source would take minutes; shorten it to {_MOST_PARTS}, or give `problem.source` too"
+            )
         if kink := problem.underivable():
             raise InputError(
                 f"is {problem.describe(kink)}, where its source is infinite and cannot be sampled; "
