@@ -1,1 +1,1 @@
-"""Grids, stencils, and Toeplitz products and solves."""
+"""Grids, stencils, operators that add and scale, and solves with them."""
