@@ -1,142 +1,108 @@
+import json
+import shlex
+import subprocess
+from pathlib import Path
+
 import pytest
-from support import EXAMPLES, l1_plugin, run, write
+from support import EXAMPLES, l1_plugin, run, study, write
 
-from ultraslow_cli.analysis import pollution
+import ultraslow_cli as us
+from ultraslow_cli.analysis.diagnosis import budget
+from ultraslow_cli.execution.runner import Run
 
-SINGULAR = {"exact": "(1 + s^alpha)*(x*(1 - x))^4"}
-REFINED = {"against": "refined"}
-CASES = {
-    "fixed h": ("fixed h = 1/32 pollutes", {"grids": {"M": 32, "N": [16, 32, 64]}}),
-    "fixed tau": ("fixed τ = 1/16 pollutes", {"grids": {"M": [64, 128, 256], "N": 16}}),
-    "start, exact": (
-        "set `grids.mesh: graded`",
-        {"problem": SINGULAR, "grids": {"M": 2000, "N": [16, 32, 64]}, "error": {"at": "max"}},
-    ),
-    "start, source": (
-        "singular at the start",
-        {
-            "problem": {"initial": "sin(pi*x)^4"},
-            "scheme": "l1",
-            "grids": {"M": 32, "N": [64, 128, 256]},
-        },
-    ),
-    "start, too mild a grading": (
-        "raise `grids.grading`",
-        {
-            "problem": SINGULAR,
-            "grids": {"M": 32, "N": [64, 128, 256], "mesh": "graded", "grading": 2},
-            "error": REFINED | {"at": "max"},
-        },
-    ),
-    "boundary": (
-        "singular at the boundary",
-        {"problem": {"source": 1}, "grids": {"M": [32, 64, 128, 256], "N": 16}},
-    ),
-    "round-off": (
-        "reached round-off",
-        {"problem": {"exact": "s*x*(1 - x)"}, "beta": 2, "scheme": "l1"},
-    ),
-    "zero": ("reached round-off", {"problem": {"exact": 0}}),
-    "source": (
-        "accuracy of the derived source",
-        {
-            "problem": {"exact": "s^3*(x*(1 - x))^4", "source_h": "1/128"},
-            "grids": {"M": [16, 32, 64], "N": 512},
-        },
-    ),
-    "coarse": (
-        "still too coarse",
-        {"problem": {"exact": "s^3*sin(5*pi*x)^4"}, "grids": {"M": [8, 16, 32], "N": 512}},
-    ),
-    "closing in": (
-        "still too coarse",
-        {"scheme": "l1", "alpha": 0.1, "grids": {"M": 8, "N": [4, 8, 16, 32]}, "error": REFINED},
-    ),
-    "fixed h, beyond the cheap probe": (
-        "fixed h = 1/4096 pollutes",
-        {
-            "beta": 2,
-            "problem": {"exact": "s^3*sin(64*pi*x)", "diffusivity": 1e-4},
-            "grids": {"M": 4096, "N": [256, 512]},
-        },
-    ),
-    "start, set off by a coarse h": (
-        "refine h, or set",
-        {
-            "problem": {"exact": "t^2*sin(pi*x)^4"},
-            "grids": {"M": 32, "N": [64, 128, 256]},
-            "error": REFINED | {"at": "max"},
-        },
-    ),
-    "boundary, though the start is singular too": (
-        "singular at the boundary",
-        {"problem": {"source": 1}, "grids": {"M": [32, 64, 128], "N": [256, 512, 1024]}},
-    ),
-    "boundary, after decay by 1e-9": (
-        "singular at the boundary",
-        {
-            "scheme": "l1",
-            "alpha": 0.9,
-            "problem": {"initial": "sin(pi*x)", "derivative": "caputo", "time": [0, 1e9]},
-            "grids": {"M": [256, 512, 1024], "N": 16},
-        },
-    ),
-    "kink": (
-        "distance^1.2 at t = 1.5",
-        {
-            "problem": {"exact": "abs(t - 1.5)^1.2*sin(pi*x)^4"},
-            "grids": {"M": 8, "N": [32, 64, 128]},
-            "error": REFINED,
-        },
-    ),
-    "long span": (
-        "set `grids.mesh: log`",
-        {
-            "problem": {"time": [1, 1e6], "exact": "s^3*sin(pi*x)^4"},
-            "grids": {"M": [32, 64], "N": [32, 64]},
-        },
-    ),
-    "smooth but steep": (
-        "still too coarse",
-        {
-            "beta": 2,
-            "problem": {"exact": "t^3*x*(1 - x)", "time": [1, 1e6]},
-            "grids": {"M": 4, "N": [16, 32, 64], "mesh": "log"},
-        },
-    ),
-    "single grid": (
-        "no error for a single grid",
-        {"problem": {"source": 1}, "grids": {"M": 8, "N": 8}},
-    ),
-    "unknown": ("no cause is established", {"expect": 1}),
-}
+SINGULAR = {"exact": "(1 + s^alpha)*x*(1 - x)"}
+POLLUTED = {"M": 32, "N": [16, 32, 64]}
 
 
-@pytest.mark.parametrize("case", CASES)
-def test_each_cause_gets_its_note_and_no_other(case):
-    words, keys = CASES[case]
+def diagnosis(result):
+    return result.record.series[0].diagnosis
+
+
+@pytest.mark.parametrize(
+    ("words", "keys"),
+    [
+        ("fixed h = 1/32 pollutes", {"grids": POLLUTED}),
+        ("fixed τ = 1/16 pollutes", {"grids": {"M": [64, 128, 256], "N": 16}}),
+        ("no error for a single grid", {"problem": {"source": 1}, "grids": {"M": 8, "N": 8}}),
+        ("the method's own and not that of `expect`", {"expect": 1}),
+        (
+            "distance^0.8 at t = 1.5",
+            {
+                "beta": 2,
+                "problem": {"exact": "abs(t - 1.5)^0.8*x*(1 - x)"},
+                "grids": {"M": 8, "N": [32, 64, 128]},
+            },
+        ),
+    ],
+)
+def test_a_cause_gets_its_note_and_no_other(words, keys):
     result = run(**keys)
     (note,) = result.notes
     assert words in note
-    assert "nan" not in result.text() + result.csv()
+    assert "nan" not in result.text() + result.csv() + note
 
 
-def test_growing_errors(tmp_path):
-    plugin = l1_plugin(tmp_path / "mine.py", "w *= cells.mesh.steps**0.5")
-    (note,) = run(plugins=[plugin], scheme="mine", grids={"M": 200, "N": [8, 16, 32]}).notes
-    assert "the errors grow" in note
+@pytest.mark.parametrize(
+    "grids",
+    [
+        {"h": "1/8", "tau": ["1/32", "1/64", "1/128"]},
+        {"M": [8, 16, 32], "tau": "h/4"},
+        {"h": "tau", "tau": ["1/32", "1/64", "1/128"]},
+        {"M": 8, "N": [32, 64, 128], "mesh": ["uniform", "graded"], "grading": [1, 1.5]},
+    ],
+)
+def test_the_printed_flags_pass_a_shell_and_fix_the_whole_config(cli, grids):
+    write(alpha=[0.7, 0.8], beta=2, problem=SINGULAR, grids=grids, error={"at": "max"})
+    (line,) = [x for x in cli("run", "study.yaml").stderr.splitlines() if "--set" in x]
+    flags = line[line.index("--set") :]
+    echoed = subprocess.check_output(["sh", "-c", f"printf '%s\\n' {flags}"], text=True)
+    assert echoed.splitlines() == shlex.split(flags)
+    saved = json.loads(Path("results/study.json").read_text(encoding="utf-8"))
+    assert saved["series"][0]["diagnosis"]["mend"] == shlex.split(flags)[1::2]
+    cli("run", "study.yaml", *shlex.split(flags), "--check")
 
 
-def test_a_wrong_source_or_a_wild_grading_is_not_blamed_on_something_else():
-    wrong = run(problem={"exact": "s^3*sin(pi*x)^4", "source": "s^3"})
-    assert [note.split()[0] for note in wrong.notes] == ["warning:", "no"]
-    wild = run(
-        scheme="l1-2",
-        alpha=0.1,
-        problem={"initial": 1},
-        grids={"M": 8, "N": [32, 64, 128], "mesh": "graded"},
+def test_a_first_step_of_lower_order_is_not_called_a_singularity():
+    keys = {"beta": 2, "problem": {"exact": "s^2*x*(1 - x)"}, "error": {"at": "max"}}
+    found = diagnosis(run(scheme="l1-2", grids={"M": 4, "N": [128, 256, 512]}, **keys))
+    assert (found.cause, found.evidence.split(";")[0]) == (
+        "unknown",
+        "the largest error is at step 1",
     )
-    assert wild.record.series[0].diagnosis.cause == "overshoot"
+    assert "grids.mesh=graded" in found.mend
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [("w *= 1 + cells.mesh.steps / 1e3", "growth"), ("w *= 1 + 1 / cells.mesh.steps", "unknown")],
+)
+def test_a_faulty_plugin_gets_no_false_cause_and_no_fix(tmp_path, fault, cause):
+    plugin = l1_plugin(tmp_path / "mine.py", fault)
+    keys = {"beta": 2, "problem": {"exact": "s*x*(1 - x)"}, "grids": {"M": 4, "N": [16, 32, 64]}}
+    found = diagnosis(run(plugins=[plugin], scheme="mine", **keys))
+    assert (found.cause, found.mend) == (cause, ())
+
+
+def test_trials_keep_to_their_budget_and_say_so(monkeypatch):
+    monkeypatch.setattr(budget, "_LEAST", 0)
+    monkeypatch.setattr(budget, "_SHARE", 0)
+    monkeypatch.setattr(Run, "_try", None)
+    found = diagnosis(run(grids=POLLUTED))
+    assert (found.cause, found.evidence) == ("unknown", "further trials would take too long")
+
+
+def test_timing_resuming_and_processes_give_the_same_diagnosis(tmp_path):
+    loaded = study(alpha=[0.3, 0.6], grids=POLLUTED)
+    options = [{"results": tmp_path}, {"results": tmp_path, "resume": True}, {"timing": True}]
+    results = [us.run(loaded, **each) for each in [*options, {"jobs": 2}]]
+    assert len({tuple(result.notes) for result in results}) == 1
+    assert diagnosis(results[0]).mend == ("error.part=time",)
+
+
+def test_trials_are_announced_unless_quiet(cli):
+    write(grids=POLLUTED)
+    assert "diagnosing by trial solves" in cli("run", "study.yaml").stderr
+    assert cli("run", "study.yaml", "--quiet").stderr == ""
 
 
 def test_the_measured_pollution_is_the_fixed_steps_error():
@@ -145,9 +111,9 @@ def test_the_measured_pollution_is_the_fixed_steps_error():
     assert measured == pytest.approx(run(grids={"M": 400, "N": 8192}).rows[0]["error"], rel=0.05)
 
 
-def test_no_extra_solve_where_the_order_is_right(monkeypatch):
-    monkeypatch.delattr(pollution, "probe")
-    assert run(grids={"M": [16, 32], "N": 512}).notes == []
+def test_no_extra_solve_where_the_order_has_settled(monkeypatch):
+    monkeypatch.setattr(Run, "_try", None)
+    assert run(grids={"M": [16, 32, 64], "N": 512}).notes == []
 
 
 def test_one_note_says_where_l12_is_unproved():

@@ -10,9 +10,15 @@ import numpy as np
 import scipy
 
 from ultraslow_cli.analysis import orders
+from ultraslow_cli.analysis.verdict import TOLERANCE
 from ultraslow_cli.records.record import Outcome, Record, RowRecord, SeriesRecord
 from ultraslow_cli.studies.study import Row, Series, Study
 from ultraslow_cli.version import __version__
+
+_SETTLED = 0.1
+"""An order has settled if it moved by less than this share of itself in the last row."""
+_SAME_PEAK = 0.7
+"""Two largest errors are at the same time if the earlier is at this share of the later one."""
 
 
 def versions(study: Study) -> dict[str, str]:
@@ -62,7 +68,7 @@ def series_record(series: Series, outcomes: Mapping[Row, Outcome]) -> SeriesReco
     solve = series.finest
     scheme = solve.scheme
     remaining = None
-    if refined and errors[-1] and observed[-1]:
+    if refined and errors[-1] and observed[-1] and _follows_one_power(series, rows):
         # An order above the method's own is a passing one, and would promise too much.
         order = min(observed[-1], series.own_order or math.inf)
         remaining = orders.remaining_error(errors[-1], counts[-1] / counts[-2], order)
@@ -78,3 +84,19 @@ def series_record(series: Series, outcomes: Mapping[Row, Outcome]) -> SeriesReco
         remaining_error=remaining,
         axes=series.axes,
     )
+
+
+def _follows_one_power(series: Series, rows: list[RowRecord]) -> bool:
+    """Whether Richardson's estimate is sound: the error keeps its order, and its place."""
+    before, finest = rows[-2:]
+    order, own = finest.order or 0, series.own_order or 0
+    is_own = abs(order - own) <= TOLERANCE
+    if not (is_own if before.order is None else abs(order - before.order) <= _SETTLED * order):
+        return False
+    measure = series.measure
+    if measure.at == "max" and series.refines_time:
+        # A peak in the first steps moves with the mesh, and the coarser mesh misses the finer's.
+        peaks = before.outcome.peak, finest.outcome.peak
+        return is_own and min(peaks) > _SAME_PEAK * max(peaks)
+    # Likewise at a singular boundary, in the norms that single nodes decide.
+    return is_own or measure.norm == "l2" or not series.refines_space

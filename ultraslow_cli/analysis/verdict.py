@@ -1,4 +1,4 @@
-"""Whether a series meets its expected order."""
+"""Whether a series meets its expected order, and can be trusted."""
 
 from ultraslow_cli.records.record import SeriesRecord
 
@@ -7,10 +7,10 @@ TOLERANCE = 0.1
 
 
 def miss(series: SeriesRecord, tolerance: float = TOLERANCE) -> str | None:
-    """How the finest order fails the check, if it does."""
+    """How the series fails the check, if it does."""
     order, expected = series.rows[-1].order, series.expected_order
     if order is None or expected is None:
         return "the finest order cannot be computed"
     if abs(order - expected) > tolerance:
         return f"the finest order is {order:.2f}, not within {tolerance:g} of {expected:.2f}"
-    return None
+    return series.doubt.message if series.doubt else None

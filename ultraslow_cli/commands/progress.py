@@ -15,6 +15,7 @@ class Progress(Observer):
     def __init__(self, quiet: bool) -> None:
         self.all_saved = True
         self._quiet = quiet
+        self._trying = False
         self._bar: Any = None
         self._total, self._done = 0, 0.0
         self._start = self._last = monotonic()
@@ -49,11 +50,19 @@ class Progress(Observer):
         if self._bar is not None:
             self._bar.n = self._done
             self._bar.update(0)
-        elif not self._quiet and monotonic() > self._last + _SECONDS_BETWEEN_LINES:
-            self._last = monotonic()
+        elif not self._quiet and self._is_due():
             tell(
                 f"{self._done:.1f} of {_solves(self._total)} after {self._last - self._start:.0f} s"
             )
+
+    def tried(self, done: float) -> None:
+        line = f"diagnosing: {_solves(int(done), 'trial ')}"
+        if self._bar is not None:
+            self._bar.bar_format = line + ", {elapsed} "
+            self._bar.update(0)
+        elif not self._quiet and (not self._trying or self._is_due()):
+            tell(line if self._trying else "diagnosing by trial solves")
+            self._trying = True
 
     def waiting(self, message: str) -> None:
         self._interject(f"warning: {message}")
@@ -65,11 +74,16 @@ class Progress(Observer):
         self.all_saved = False
         self.failed(str(error))
 
+    def _is_due(self) -> bool:
+        due = monotonic() > self._last + _SECONDS_BETWEEN_LINES
+        self._last = monotonic() if due else self._last
+        return due
+
     def _interject(self, line: str) -> None:
         if self._bar is not None:
             self._bar.clear()
         tell(line)
 
 
-def _solves(count: int) -> str:
-    return f"{count} solve{'s' * (count != 1)}"
+def _solves(count: int, kind: str = "") -> str:
+    return f"{count} {kind}solve{'s' * (count != 1)}"

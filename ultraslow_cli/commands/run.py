@@ -35,7 +35,7 @@ def _not_nan(_: click.Context, __: click.Parameter, value: float) -> float:
     "--name", metavar="NAME", help="The result's name (default: the stem and any overrides)."
 )
 @options.results
-@click.option("--check", is_flag=True, help="Exit 3 if a finest order misses the expected one.")
+@click.option("--check", is_flag=True, help="Exit 3 if a finest order is off or cannot be trusted.")
 @click.option(
     "--tolerance",
     type=click.FloatRange(0, 100),

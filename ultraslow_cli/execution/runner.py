@@ -2,12 +2,11 @@
 
 import warnings
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
 
-from ultraslow_cli.analysis import assembly, pollution
-from ultraslow_cli.analysis.diagnosis import Case
+from ultraslow_cli.analysis import assembly
+from ultraslow_cli.analysis.diagnosis.rounds import diagnose
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.execution import memory
 from ultraslow_cli.execution.executor import Event, Executor
@@ -15,7 +14,7 @@ from ultraslow_cli.execution.journal import Journal, Place
 from ultraslow_cli.records import store
 from ultraslow_cli.records.record import Outcome, Record
 from ultraslow_cli.solvers.plan import Task, plan
-from ultraslow_cli.studies.study import Row, Study
+from ultraslow_cli.studies.study import Row, Series, Study
 
 
 class Observer:
@@ -27,6 +26,9 @@ class Observer:
     def advanced(self, done: float) -> None:
         """So many solves are done, counting the shares of those under way."""
 
+    def tried(self, done: float) -> None:
+        """The studies are computed, and so many further solves have been tried to diagnose them."""
+
     def waiting(self, message: str) -> None:
         """Nothing can be computed for now, and the message says why."""
         warnings.warn(message, stacklevel=1)
@@ -37,6 +39,16 @@ class Observer:
     def unsaved(self, error: InputError) -> None:
         """A result could not be saved. If this returns, the caller still gets the result."""
         raise error
+
+
+class _TrialObserver(Observer):
+    """Passes on the progress of a round of trials, but not their failures."""
+
+    def __init__(self, observer: Observer, before: int) -> None:
+        self._observer, self._before = observer, before
+
+    def advanced(self, done: float) -> None:
+        self._observer.tried(self._before + done)
 
 
 def checked_plan(studies: list[Study], room: int | None, done: Iterable[Row] = ()) -> list[Task]:
@@ -63,6 +75,7 @@ class Run:
         self._outcomes: dict[Row, Outcome] = {}
         self._journals: dict[str, Journal] = {}
         self._places: dict[Row, list[tuple[Journal, Place]]] = {}
+        self._tried = 0
         if folder is None:
             return
         for study in studies:
@@ -86,26 +99,24 @@ class Run:
             journal.check_writable()
         self._observer.started(sum(len(task.rows) for task in tasks), len(self._outcomes))
         self._execute(tasks, self._observer)
-        cases = [
-            Case(study, series, assembly.series_record(series, self._outcomes))
-            for study in self._studies
-            for series in study.series
-        ]
-        for cheap in (True, False):
-            self._measure_pollution([case for case in cases if case.wants_probe], cheap)
+        self._outcomes |= {row.untimed(): outcome for row, outcome in self._outcomes.items()}
         records = []
-        for study in self._studies:
-            own = [case for case in cases if case.study is study]
-            diagnosed = [replace(case.record, diagnosis=case.diagnosis()) for case in own]
-            records.append(assembly.record_of(study, diagnosed, perf_counter() - start))
+        for study, series in zip(
+            self._studies, diagnose(self._studies, self._outcomes, self._try), strict=True
+        ):
+            records.append(assembly.record_of(study, series, perf_counter() - start))
             self._save(records[-1])
         return records
 
-    def _measure_pollution(self, cases: list[Case], cheap: bool) -> None:
-        probes = [pollution.probe(case.series, self._outcomes, cheap=cheap) for case in cases]
-        self._execute(plan(filter(None, probes), self._outcomes), Observer())
-        for case, probe in zip(cases, probes, strict=True):
-            case.fixed_error = pollution.estimate(case.series, probe, self._outcomes)
+    def _try(self, trials: list[Series]) -> None:
+        """A trial that fails, or does not fit in memory, is no news to the user."""
+        tasks, room = plan(trials, self._outcomes), self._executor.memory()
+        for task in [task for task in tasks if room and memory.estimate(task) > room]:
+            self._outcomes |= dict.fromkeys(task.rows, Outcome(failure="it does not fit in memory"))
+            tasks.remove(task)
+        if tasks:
+            self._execute(tasks, _TrialObserver(self._observer, self._tried))
+            self._tried += sum(len(task.rows) for task in tasks)
 
     def _save(self, record: Record) -> None:
         if journal := self._journals.get(record.name):

@@ -86,6 +86,10 @@ class Outcome:
     """The largest final value next to the boundary."""
     timed_seconds: float | None = None
     """Under `--timing`, what the solve took alone."""
+    size: float = 0.0
+    """Like `scale`, but in the error's own norm."""
+    edge_share: float = 0.0
+    """The largest error next to the boundary, as a share of the largest at any node."""
 
 
 @dataclass(frozen=True)
@@ -106,7 +110,19 @@ class Diagnosis:
 
     cause: str
     message: str
-    """The cause and the mend, in words that hold for every series with this cause."""
+    """The cause, in words that hold for every series that has it."""
+    evidence: str
+    mend: tuple[str, ...] = ()
+    """The `KEY=VALUE` overrides that were tried and restored the order."""
+    mended_order: float | None = None
+    """The finest order that they gave."""
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Why a series cannot be trusted, whatever its order."""
+
+    message: str
     evidence: str
 
 
@@ -124,6 +140,7 @@ class SeriesRecord:
     diagnosis: Diagnosis | None = None
     axes: dict[str, Setting] = field(default_factory=dict)
     """The further axes that the study lists."""
+    doubt: Doubt | None = None
 
     def on(self, axis: str) -> Setting:
         if axis not in FIRST_AXES:

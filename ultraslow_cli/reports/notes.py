@@ -1,7 +1,9 @@
 """What the reader of a result should be told besides its tables."""
 
+import shlex
+
 from ultraslow_cli.analysis.verdict import miss
-from ultraslow_cli.records.record import Record, SeriesRecord
+from ultraslow_cli.records.record import Diagnosis, Record, SeriesRecord
 from ultraslow_cli.reports.model import case
 from ultraslow_cli.reports.numerals import order_text
 
@@ -9,21 +11,24 @@ _SERIES_SHOWN = 3
 
 
 def notes_of(record: Record) -> list[str]:
-    """The study's own notes, then one note for each cause of an unexpected order."""
-    by_message: dict[str, list[str]] = {}
-    for series in record.series:
-        if series.diagnosis:
-            lines = by_message.setdefault(series.diagnosis.message, [])
-            lines.append(_evidence(record, series, series.diagnosis.evidence))
+    """The study's own notes, the warnings of its results, then a note for each cause and fix."""
     notes = list(record.notes)
     if record.measure.against == "refined" and len(record.series[0].rows) == 1:
         notes.append("`against: refined` gives no error for a single grid; list several in `grids`")
-    unexplained = [s for s in record.series if not (s.diagnosis and s.diagnosis.cause == "floor")]
-    notes += poor_source(max((s.rows[-1].outcome.source_accuracy for s in unexplained), default=0))
-    for message, lines in by_message.items():
+    notes += poor_source(max(r.outcome.source_accuracy for s in record.series for r in s.rows))
+    doubts: dict[str, list[str]] = {}
+    causes: dict[str, list[str]] = {}
+    for series in record.series:
+        if doubt := series.doubt:
+            line = f"{case(record, series)}: {doubt.evidence}"
+            doubts.setdefault(f"warning: {doubt.message}", []).append(line)
+        if diagnosis := series.diagnosis:
+            line = f"{case(record, series)}: {_evidence(series, diagnosis)}"
+            causes.setdefault(_heading(diagnosis), []).append(line)
+    for heading, lines in (doubts | causes).items():
         rest = len(lines) - _SERIES_SHOWN
         shown = lines if rest <= 1 else [*lines[:_SERIES_SHOWN], f"and {rest} more series"]
-        notes.append("\n    ".join([message, *shown]))
+        notes.append("\n    ".join([heading, *shown]))
     return notes
 
 
@@ -36,10 +41,17 @@ def poor_source(accuracy: float) -> list[str]:
     return [warning] if accuracy > 1e-4 else []
 
 
-def _evidence(record: Record, series: SeriesRecord, evidence: str) -> str:
+def _heading(diagnosis: Diagnosis) -> str:
+    flags = " ".join(f"--set {shlex.quote(override)}" for override in diagnosis.mend)
+    return diagnosis.message + (f"; this restores the order: {flags}" if flags else "")
+
+
+def _evidence(series: SeriesRecord, diagnosis: Diagnosis) -> str:
     order, expected = series.rows[-1].order, order_text(series.expected_order)
     found = "no order" if order is None else f"order {order_text(order)} for {expected}"
-    return f"{case(record, series)}: {found}" + (f"; {evidence}" if evidence else "")
+    if diagnosis.mend:
+        found += f", and {order_text(diagnosis.mended_order)} with the fix"
+    return found + (f"; {diagnosis.evidence}" if diagnosis.evidence else "")
 
 
 def misses(record: Record, tolerance: float) -> list[str]:

@@ -7,8 +7,9 @@ from itertools import chain
 
 import numpy as np
 
+from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
-from ultraslow_cli.records.record import Outcome
+from ultraslow_cli.records.record import Measure, Outcome
 from ultraslow_cli.solvers.engine import Batch, in_lockstep
 from ultraslow_cli.solvers.engines import streams_of
 from ultraslow_cli.solvers.levels import Levels, Summary
@@ -87,7 +88,7 @@ class _OpenRows:
     def _outcome(self, row: Row, batch: Batch, norms: LevelNorms) -> Outcome:
         if failure := self._failure(row):
             return Outcome(failure=failure)
-        outcome = _described(self._ended[row.solve], row.measure.at)
+        outcome = _described(self._ended[row.solve], row.measure)
         if not row.has_error:
             return outcome
         for solve in () if row.follows_levels else row.solves:
@@ -101,26 +102,39 @@ class _OpenRows:
                 failure=f"{row.solve}: the solution is zero, so there is no relative error"
             )
         unit = found.size if relative else 1.0
+        errors = found.at_peak()
         return replace(
-            outcome, error=found.error / unit, scale=outcome.scale / unit, peak=found.peak
+            outcome,
+            error=found.error / unit,
+            scale=outcome.scale / unit,
+            size=outcome.size / unit,
+            peak=found.peak,
+            edge_share=_at_the_edge(errors) / (float(np.abs(errors).max()) or 1),
         )
 
 
-def _described(summary: Summary, at: str | None) -> Outcome:
+def _described(summary: Summary, measure: Measure) -> Outcome:
     """All of an outcome but its error."""
     assert summary.final
     grid = summary.solve.grid
-    final = summary.final.values(0).reshape(grid.shape)
+    final = summary.final.values(0)
+    scale = summary.late if measure.at == "final" else summary.largest
+    scale *= grid.step ** (len(grid.shape) / 2)
+    own, l2 = (float(grid.norm(final, kind)) for kind in (measure.norm or "l2", "l2"))
     return Outcome(
         engine=summary.engine,
         history=summary.history,
         seconds=summary.seconds,
         setup_seconds=summary.setup_seconds,
-        scale=(summary.late if at == "final" else summary.largest) * grid.step ** (final.ndim / 2),
+        scale=scale,
+        size=scale * (own / l2) if l2 else scale,  # the last level stands for the shape of all
         solver_error=summary.solver_error,
         source_accuracy=summary.source_accuracy,
         timed_seconds=summary.timed_seconds,
-        edge=max(float(np.abs(final.take([0, -1], axis)).max()) for axis in range(final.ndim))
-        if final.ndim
-        else 0.0,
+        edge=_at_the_edge(final.reshape(grid.shape)),
     )
+
+
+def _at_the_edge(values: Array) -> float:
+    faces = (values.take([0, -1], axis) for axis in range(values.ndim))
+    return max((float(np.abs(face).max()) for face in faces), default=0.0)

@@ -24,9 +24,10 @@ class RunningError:
         self.error = self.size = 0.0
         self.peak = 1.0
         """The level of the largest error, as a share of N."""
+        self._worst: list[Levels] = []
         self._row, self._exact, self._norms = row, exact, norms
         self._coarse = row.solves[0]
-        self._last = math.ceil(row.until * self._coarse.steps)
+        self._last = row.until or self._coarse.steps
         self._waiting = {solve: deque[Levels]() for solve in row.solves}
 
     def take(self, levels: Levels) -> None:
@@ -43,6 +44,12 @@ class RunningError:
             count = min(len(queue[0].numbers) for queue in self._waiting.values())
             worse, better = (_take_first(queue, count) for queue in self._waiting.values())
             self._measure(better, worse)
+
+    def at_peak(self) -> Array:
+        """The largest error so far, at each node."""
+        grid = self._coarse.grid
+        values = [x.solve.grid.restrict(x.values(), grid) for x in self._worst]
+        return np.reshape(values[0] - values[1], grid.shape) if values else np.zeros(grid.shape)
 
     def _against_exact(self, exact: Field, levels: Levels) -> None:
         solve, count = levels.solve, len(levels.numbers)
@@ -61,6 +68,7 @@ class RunningError:
         if not errors.max() <= self.error and not math.isnan(self.error):
             self.error = float(errors.max())
             self.peak = int(worse.numbers[errors.argmax()]) / self._coarse.steps
+            self._worst = [x.only(np.array([errors.argmax()])) for x in (better, worse)]
         if measure.relative:
             self.size = max(self.size, float(self._sizes(better).max()))
 

@@ -108,8 +108,8 @@ class Row:
     solve: Solve
     other: Solve | None
     measure: Measure
-    until: float = 1.0
-    """The share of the levels over which `at: max` looks."""
+    until: int | None = None
+    """The last level at which `at: max` looks, if not at all."""
     timed: bool = False
     """Whether its solves run alone, so that their seconds are their own."""
 
@@ -129,6 +129,9 @@ class Row:
     @property
     def follows_levels(self) -> bool:
         return self.measure.at == "max" and self.has_error
+
+    def untimed(self) -> "Row":
+        return replace(self, timed=False) if self.timed else self
 
 
 @dataclass(frozen=True)
@@ -187,9 +190,7 @@ class Series:
         return self.own_order if self.expect is None else self.expect
 
 
-def rows_of(
-    solves: list[Solve], measure: Measure, fine: Solve | None = None, until: float = 1.0
-) -> tuple[Row, ...]:
+def rows_of(solves: list[Solve], measure: Measure, fine: Solve | None = None) -> tuple[Row, ...]:
     """`fine` is the solve of `against: fine`."""
     if measure.part == "time":
         solves = [solve.exact_in_space() for solve in solves]
@@ -198,7 +199,7 @@ def rows_of(
         others = [solve.exact_in_space() for solve in solves]
     elif measure.against == "refined":
         others = [None, *solves[:-1]]
-    return tuple(Row(*pair, measure, until) for pair in zip(solves, others, strict=True))
+    return tuple(Row(*pair, measure) for pair in zip(solves, others, strict=True))
 
 
 @dataclass(frozen=True)

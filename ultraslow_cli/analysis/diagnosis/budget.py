@@ -1,0 +1,84 @@
+"""How much the trials of one study may compute.
+
+Work is estimated and never timed, so that a diagnosis is the same on every machine.
+"""
+
+from collections.abc import Collection, Iterable
+
+from ultraslow_cli.problems.fields import source_terms
+from ultraslow_cli.solvers.engines import by_engine
+from ultraslow_cli.solvers.march import history_of
+from ultraslow_cli.studies.study import Row, Solve, Study
+
+SECOND = 2e6
+"""Roughly the engines' units of work that one core does in a second."""
+_LEAST = 3 * SECOND
+"""What even the smallest study may spend."""
+_SHARE = 1.5
+"""Of a large study's own work: one more grid in time, against refined grids, takes this much."""
+_LOADING = 1e-3 * SECOND
+"""For each series of a config that is loaded with overrides."""
+_SOLVE = 4e-3 * SECOND
+"""For each solve, however small."""
+_STEP = 1e-4 * SECOND
+"""For each step of a time loop, on a mesh that is not strongly graded."""
+_DOUBLING_GRADING = 20
+"""The exponentials of a mesh with this grading double the cost of a step."""
+_WEIGHT = 2e-8 * SECOND
+"""For each of the N² weights of a direct history."""
+_SOURCE_STEP = 2e-2 * SECOND
+"""For each step at which a source that is not separable is derived anew."""
+
+
+class Budget:
+    """Trials run in rounds, and those of one round share their work."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self._paid = {row.untimed() for series in study.series for row in series.rows}
+        self._round: set[Solve] = set()
+        self._spent = 0.0
+        self._total: float | None = None
+
+    def next_round(self) -> None:
+        self._round.clear()
+
+    def price(self, rows: Iterable[Row]) -> float:
+        """What these rows add to the round."""
+        new = self._unpaid(rows) - self._round
+        return _work(self._round | new) - _work(self._round) if new else 0.0
+
+    def buy(self, rows: Collection[Row]) -> bool:
+        if not self._spend(self.price(rows)):
+            return False
+        self._round |= self._unpaid(rows)
+        self._paid.update(rows)
+        return True
+
+    def buy_loading(self) -> bool:
+        return self._spend(_LOADING * len(self._study.series))
+
+    def _unpaid(self, rows: Iterable[Row]) -> set[Solve]:
+        return {solve for row in rows if row not in self._paid for solve in row.solves}
+
+    def _spend(self, work: float) -> bool:
+        if self._total is None:
+            self._total = max(_LEAST, _SHARE * _work(self._study.solves))
+        if self._spent + work > self._total:
+            return False
+        self._spent += work
+        return True
+
+
+def _work(solves: Collection[Solve]) -> float:
+    loops = {each if each.has_own_solver else each.derivative: each for each in solves}.values()
+    meshes = [each.mesh for each in loops]
+    direct = [each.steps for each in loops if each.has_own_solver or history_of(each) == "direct"]
+    derived = (solve for solve in solves if solve.problem.derives_source)
+    return (
+        sum(engine.work(own) for engine, own in by_engine(solves).items())
+        + _SOLVE * len(solves)
+        + _STEP * sum(mesh.steps * (1 + (mesh.grading or 0) / _DOUBLING_GRADING) for mesh in meshes)
+        + _WEIGHT * sum(steps**2 for steps in direct)
+        + _SOURCE_STEP * sum(each.steps for each in derived if source_terms(each.problem) is None)
+    )
