@@ -1,0 +1,115 @@
+# Studies whose cause is known by construction, under that cause. Each is laid over
+# {dimension: 1, scheme: l2-1sigma, alpha: 0.5, beta: 1.5}. Those under `honest` must pass --check.
+
+# A smooth solution, and a step that is too large in the direction that does not set the order.
+pollution:
+  fixed h: {problem: {exact: s^3*sin(pi*x)^4}, grids: {M: 32, N: [16, 32, 64]}}
+  fixed h, L1, max norm: {scheme: l1, problem: {exact: (1+t^2)*(x*(1-x))^4}, grids: {h: 1/50, tau: [1/50, 1/100, 1/200, 1/400]}, error: {norm: max}}
+  fixed h, L1-2, at max: {scheme: l1-2, alpha: 0.3, beta: 2, problem: {exact: s^4*sin(pi*x)}, grids: {M: 256, N: [16, 32, 64, 128]}, error: {at: max}}
+  fixed h, 2D: {dimension: 2, problem: {exact: s^3*(x*(1-x)*y*(1-y))^4}, grids: {M: 64, N: [16, 32, 64]}}
+  fixed h, 3D: {dimension: 3, beta: 2, problem: {exact: s^2*sin(pi*x)*sin(pi*y)*sin(pi*z)}, grids: {M: 12, N: [8, 16, 32]}}
+  fixed h, h1, relative: {beta: 2, problem: {exact: exp(s)*sin(2*pi*x)}, grids: {M: 100, N: [10, 20, 40, 80]}, error: {norm: h1, relative: true}}
+  fixed h, graded: {alpha: 0.7, problem: {exact: s^alpha*sin(pi*x)^4}, grids: {M: 40, N: [32, 64, 128], mesh: graded}, error: {at: max}}
+  fixed h, many waves: {beta: 2, problem: {exact: s^3*sin(64*pi*x), diffusivity: 1e-4}, grids: {M: 4096, N: [256, 512]}}
+  fixed h, slow approach: {scheme: l1, alpha: 0.15, beta: 2, problem: {exact: s^3*sin(pi*x)}, grids: {M: 32, N: [8, 16, 32]}}
+  fixed h, rough in space: {problem: {exact: s^3*sin(pi*x)}, grids: {M: 256, N: [16, 32, 64]}}
+  fixed tau: {problem: {exact: s^3*sin(pi*x)^4}, grids: {M: [64, 128, 256], N: 16}}
+  fixed tau, L1, 2D: {dimension: 2, scheme: l1, beta: 2, problem: {exact: t^3*sin(pi*x)*sin(pi*y)}, grids: {M: [16, 32, 64], N: 20}}
+  fixed N, rough in time: {beta: 2, problem: {exact: s^0.3*sin(pi*x)}, grids: {M: [16, 32, 64], N: 200}, error: {at: max}}
+  coupled, space larger: {scheme: l1, alpha: 0.4, beta: 2, problem: {exact: s^2*sin(3*pi*x)}, grids: {M: [16, 32, 64, 128], N: M}}
+  coupled, time larger: {scheme: l1-2, alpha: 0.3, beta: 2, problem: {exact: s^6*sin(pi*x), time: [1, 20], diffusivity: 0.001}, grids: {M: [16, 32, 64], N: [16, 32, 64], mesh: log}}
+  fine grid too near: {scheme: l1, problem: {exact: s^3*sin(pi*x)^4}, grids: {M: 16, N: [64, 128, 256]}, error: {fine: {N: 512}}}
+
+# A term s^γ, in `exact` or set off by the data, on a mesh that does not resolve it.
+singular-start:
+  at max: {problem: {exact: (1+s^alpha)*(x*(1-x))^4}, grids: {M: 2000, N: [16, 32, 64]}, error: {at: max}}
+  final time, with tau: {alpha: 0.7, beta: 2, problem: {exact: s^alpha*x*(1-x)}, grids: {h: 1/8, tau: [1/32, 1/64, 1/128]}}
+  below alpha: {alpha: 0.8, beta: 2, problem: {exact: s^0.3*sin(pi*x)}, grids: {M: 1024, N: [32, 64, 128]}, error: {at: max}}
+  above one: {scheme: l1-2, alpha: 0.4, beta: 2, problem: {exact: s^1.5*x*(1-x)}, grids: {M: 8, N: [32, 64, 128]}, error: {at: max}}
+  logarithm: {beta: 2, problem: {derivative: caputo, exact: t*log(t)*x*(1-x)}, grids: {M: 8, N: [32, 64, 128]}, error: {at: max}}
+  initial value: {scheme: l1, problem: {initial: sin(pi*x)^4}, grids: {M: 32, N: [64, 128, 256]}}
+  constant source, 2D: {dimension: 2, alpha: 0.6, problem: {source: 1}, grids: {M: 32, N: [32, 64, 128]}, error: {at: max}}
+  singular source: {alpha: 0.8, beta: 2, problem: {source: s^(-0.3)*sin(pi*x)}, grids: {M: 16, N: [32, 64, 128, 256]}, error: {at: max}}
+  mild source: {scheme: l1-2, alpha: 0.4, beta: 2, problem: {source: s^1.3*sin(pi*x)}, grids: {M: 16, N: [32, 64, 128, 256]}, error: {at: max}}
+  mild grading: {problem: {exact: (1+s^alpha)*(x*(1-x))^4}, grids: {M: 32, N: [64, 128, 256], mesh: graded, grading: 2}, error: {against: refined, at: max}}
+  log mesh, small alpha: {scheme: l1, alpha: 0.2, beta: 2, problem: {initial: sin(pi*x)}, grids: {M: 16, N: [32, 64, 128], mesh: log}, error: {at: max}}
+  coupled: {beta: 2, problem: {exact: s^alpha*sin(pi*x)}, grids: {M: [16, 32, 64, 128], tau: h}, error: {at: max}}
+  coupled, no exact: {beta: 2, alpha: 0.7, problem: {initial: sin(pi*x)}, grids: {M: [32, 64, 128, 256], N: [32, 64, 128, 256]}}
+  against fine: {beta: 2, alpha: 0.6, problem: {initial: sin(pi*x)}, grids: {M: 16, N: [20, 40, 60]}, error: {against: fine}}
+  set off by a coarse h: {problem: {exact: t^2*sin(pi*x)^4}, grids: {M: 32, N: [64, 128, 256]}, error: {against: refined, at: max}}
+  published first step: {scheme: l1-2, alpha: 0.8, beta: 2, first_step: published, problem: {exact: s^alpha*x*(1-x)}, grids: {M: 8, tau: [1/16, 1/32, 1/64]}, error: {at: max}}
+  by accident, one order: {beta: 2, problem: {derivative: caputo, exact: t^alpha*sin(pi*x)}, grids: {M: 64, N: [128, 256, 512]}, error: {at: max, against: refined}}
+  by accident, no exact: {beta: 2, problem: {derivative: caputo, source: (gamma(1+alpha)+pi^2*t^alpha)*sin(pi*x)}, grids: {M: 2048, N: [64, 128, 256, 512]}, error: {at: max}}
+
+# A low power of the distance, in `exact` or as every solution has for β < 2.
+singular-boundary:
+  constant source: {problem: {source: 1}, grids: {M: [32, 64, 128, 256], N: 16}}
+  sine: {problem: {exact: s^2*sin(pi*x)}, grids: {M: [32, 64, 128, 256], N: 500}}
+  sine, coupled: {problem: {exact: s^2*sin(pi*x)}, grids: {M: [32, 64, 128, 256], N: [32, 64, 128, 256]}}
+  ball, max norm: {beta: 0.8, space: centered, problem: {domain: [-1, 1], exact: s^2*(1-x^2)^(1+beta/2)}, grids: {M: [32, 64, 128], N: 200}, error: {norm: max}}
+  square, h1: {beta: 1.2, problem: {exact: s^2*(x*(1-x))^2}, grids: {M: [64, 128, 256], N: 1000}, error: {norm: h1}}
+  classical, root: {beta: 2, problem: {exact: s^2*x^1.5*(1-x)}, grids: {M: [32, 64, 128], N: 400}}
+  classical, singular source: {beta: 2, problem: {source: s^2/sqrt(x)}, grids: {M: [32, 64, 128, 256], N: 20}}
+  2D: {dimension: 2, beta: 1, problem: {initial: sin(pi*x)*sin(pi*y)}, grids: {M: [8, 16, 32, 64], N: 20, mesh: graded}}
+  nearly classical: {beta: 1.9, problem: {source: s*sin(pi*x)}, grids: {M: [64, 128, 256, 512], N: 16}}
+  the start is singular too: {problem: {source: 1}, grids: {M: [32, 64, 128], N: [256, 512, 1024]}}
+  after decay by 1e-9: {scheme: l1, alpha: 0.9, problem: {initial: sin(pi*x), derivative: caputo, time: [0, 1e9]}, grids: {M: [256, 512, 1024], N: 16}}
+  a harmless kink too: {problem: {source: 1+abs(x-0.5)}, grids: {M: [32, 64, 128, 256], N: 16}}
+
+# A jump or kink inside the box or the time span.
+kink:
+  exact in time: {problem: {exact: abs(t-1.5)^1.2*sin(pi*x)^4}, grids: {M: 8, N: [32, 64, 128]}, error: {against: refined}}
+  exact in time, polluted: {beta: 2, problem: {exact: abs(t-1.3)*sin(pi*x)}, grids: {M: 32, N: [32, 64, 128]}, error: {at: max}}
+  source switched on: {beta: 2, problem: {source: heaviside(t-1.37)*sin(pi*x)}, grids: {M: 16, N: [32, 64, 128, 256]}}
+  source switched off, graded: {beta: 2, problem: {source: heaviside(1.6-t)*sin(pi*x)}, grids: {M: 16, N: [32, 64, 128, 256], mesh: graded}}
+  exact in space: {beta: 1.2, problem: {exact: s^2*abs(x-0.5)^1.5*sin(pi*x)^4}, grids: {M: [32, 64, 128], N: 400}}
+  compact support: {problem: {domain: [-2, 2], exact: "s^2*max(1-x^2,0)^1.75"}, grids: {M: [32, 64, 128, 256], N: 400}, error: {norm: max}}
+  step in the source: {beta: 2, problem: {source: s^2*heaviside(x-0.3)}, grids: {M: [16, 32, 64, 128], N: 16}}
+  step in the initial value, 2D: {dimension: 2, beta: 2, problem: {initial: heaviside(0.1-(x-0.5)^2-(y-0.5)^2)}, grids: {M: [8, 16, 32, 64], N: 16, mesh: graded}}
+  step, coupled: {beta: 2, problem: {initial: heaviside(x-1/3)*sin(pi*x)}, grids: {M: [32, 64, 128, 256], N: M, mesh: graded}}
+
+# Given data that are not those of `exact`.
+source:
+  a factor: {beta: 2, problem: {derivative: caputo, exact: t^2*sin(pi*x), source: (t^(2-alpha)/gamma(3-alpha)+pi^2*t^2)*sin(pi*x)}, grids: {M: 1024, N: [8, 16, 32]}}
+  rounded pi: {beta: 2, problem: {exact: s^2*sin(pi*x), source: (2*s^(2-alpha)/gamma(3-alpha)+9.87*s^2)*sin(pi*x)}, grids: {M: [64, 128, 256, 512], N: 1000}}
+  the wrong derivative: {scheme: l1, beta: 2, problem: {exact: (t-1)^2*x*(1-x), source: 2*(t-1)^(2-alpha)/gamma(3-alpha)*x*(1-x)+2*(t-1)^2}, grids: {M: 8, N: [32, 64, 128]}}
+  2D, one axis forgotten: {dimension: 2, beta: 2, problem: {exact: s^2*sin(pi*x)*sin(pi*y), source: (2*s^(2-alpha)/gamma(3-alpha)+pi^2*s^2)*sin(pi*x)*sin(pi*y)}, grids: {M: [8, 16, 32], N: [8, 16, 32]}}
+  initial value: {beta: 2, problem: {exact: (1+s^2)*sin(pi*x), initial: 0}, grids: {M: [16, 32, 64], N: 200}}
+
+# Errors at the level of round-off, of the derived source or of the tail.
+floor:
+  exact for the scheme: {scheme: l1, beta: 2, problem: {exact: s*x*(1-x)}, grids: {M: [8, 16, 32], N: 128}}
+  exact for the stencil: {scheme: l1, beta: 2, problem: {exact: s*x*(1-x)}, grids: {M: [8, 16, 32, 64], N: 16}, error: {against: refined, norm: h1}}
+  zero: {problem: {exact: 0}, grids: {M: [8, 16, 32], N: 128}}
+  very fine steps: {scheme: l1-2, alpha: 0.1, beta: 2, problem: {exact: (1000+s^3)*x*(1-x)}, grids: {M: 4, N: [64, 256, 1024, 4096, 16384]}}
+  source grid: {problem: {exact: s^3*(x*(1-x))^4, source_h: 1/128}, grids: {M: [16, 32, 64], N: 512}}
+  tail: {beta: 2, problem: {domain: [-3.8, 3.8], exact: s*exp(-x^2)}, scheme: l1, grids: {M: [1024, 2048, 4096, 8192], N: 4}}
+
+# Smooth solutions on grids that do not yet show the order.
+coarse:
+  waves in space: {problem: {exact: s^3*sin(5*pi*x)^4}, grids: {M: [8, 16, 32], N: 512}}
+  waves in time: {beta: 2, problem: {exact: sin(40*s)*x*(1-x)}, grids: {M: 4, N: [4, 8, 16]}}
+  slow approach: {scheme: l1, alpha: 0.1, grids: {M: 8, N: [4, 8, 16, 32]}, error: {against: refined}}
+  narrow peak, 2D: {dimension: 2, beta: 2, problem: {domain: [-1, 1], exact: s*exp(-60*(x^2+y^2))}, scheme: l1, grids: {M: [4, 8, 16], N: 4}}
+  boundary layer: {beta: 2, problem: {source: s^2, diffusivity: 1e-4}, grids: {M: [8, 16, 32, 64], N: 16}}
+  long span: {problem: {time: [1, 1e6], exact: s^3*sin(pi*x)^4}, grids: {M: [32, 64], N: [32, 64]}}
+  steep in the clock: {beta: 2, problem: {exact: t^3*x*(1-x), time: [1, 1e6]}, grids: {M: 4, N: [16, 32, 64], mesh: log}}
+  needless grading: {scheme: l1, alpha: 0.3, beta: 2, problem: {exact: s^4*x*(1-x)}, grids: {M: 4, N: [8, 16, 32], mesh: graded}}
+  optimal grading, L1: {scheme: l1, alpha: 0.3, beta: 2, problem: {initial: sin(pi*x)}, grids: {M: 16, N: [4, 8, 16], mesh: graded}}
+  fast transient: {beta: 2, problem: {exact: exp(-200*s)*x*(1-x)}, grids: {M: 4, N: [32, 64, 128]}, error: {at: max}}
+
+# L1-2 on strongly graded meshes.
+overshoot:
+  no exact: {scheme: l1-2, alpha: 0.1, problem: {initial: 1}, grids: {M: 8, N: [32, 64, 128], mesh: graded}, error: {at: max}}
+  given grading: {scheme: l1-2, alpha: 0.3, beta: 2, problem: {exact: (1+s^alpha)*sin(pi*x)}, grids: {M: 64, N: [16, 32, 64], mesh: graded, grading: 30}, error: {at: max}}
+  refined in space: {scheme: l1-2, alpha: 0.1, beta: 2, problem: {initial: sin(pi*x)}, grids: {M: [16, 32, 64], N: 64, mesh: graded}, error: {at: max}}
+
+honest:
+  two grids: {grids: {M: [16, 32], N: 512}}
+  a jump from an unresolved grid: {beta: 2, problem: {exact: s^2*sin(3*pi*x)}, grids: {M: [4, 8, 16, 32], N: 200}}
+  a jump in time: {beta: 2, problem: {exact: sin(12*s)*x*(1-x)}, grids: {M: 4, N: [2, 8, 32, 128]}}
+  a lower order, expected: {scheme: l1, beta: 2, expect: 1, problem: {initial: sin(pi*x)}, grids: {M: 16, N: [64, 128, 256]}}
+  a singular boundary, expected: {expect: 1, problem: {source: 1}, grids: {M: [128, 256, 512], N: 16}}
+  the fixed step shows next: {beta: 2, problem: {exact: s^3*sin(pi*x)}, grids: {M: [16, 32], N: 80}}
+  graded, against refined: {problem: {exact: s^alpha*sin(pi*x)^4}, grids: {M: 64, N: [64, 128, 256], mesh: graded}, error: {against: refined, at: max}}
+  the part that is not refined: {problem: {exact: s^3*sin(pi*x)^4}, grids: {M: 16, N: [32, 64]}, error: {part: space}}
