@@ -97,6 +97,6 @@ def test_a_moving_kink_is_derived_step_by_step():
 
 
 def test_a_long_formula_that_is_not_separable_is_refused():
-    factors = "*".join(f"(1 + x*s/{k})" for k in range(9, 309))
+    factors = "*".join(f"(1+x*s/{k})" for k in range(9, 309))
     with pytest.raises(InputError, match="operations and is not separable"):
         study(problem={"exact": f"x*(1 - x)*{factors}"})

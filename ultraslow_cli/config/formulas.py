@@ -166,7 +166,7 @@ def _derivable(problems: list[Problem]) -> None:
         if size > _MOST_PARTS and plain_terms(problem, problem.exact or ZERO) is None:
             raise InputError(
                 f"has {size} operations and is not separable in time and space, so deriving its "
-                f"source would take minutes; shorten it to {_MOST_PARTS}, or give `problem.source` too"
+                f"source would be slow; shorten it to {_MOST_PARTS}, or give `problem.source` too"
             )
         if kink := problem.underivable():
             raise InputError(
