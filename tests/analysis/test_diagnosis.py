@@ -12,6 +12,26 @@ from ultraslow_cli.execution.runner import Run
 
 SINGULAR = {"exact": "(1 + s^alpha)*x*(1 - x)"}
 POLLUTED = {"M": 32, "N": [16, 32, 64]}
+OWN_SOLVER = """\
+import math, numpy as np
+from ultraslow_cli import Solver
+class Mine(Solver):
+    name = "mine"
+    def order(self, alpha): return 2 - alpha
+    def solve(self, case):
+        x, a, eye = case.x[1:-1], case.alpha, np.eye(case.M - 1)
+        matrix = (2*eye - np.eye(len(x), k=-1) - np.eye(len(x), k=1)) * case.M**2
+        matrix *= case.diffusivity(0.0, x)
+        u, steps = case.initial(x), np.zeros((case.N, len(x)))
+        yield np.pad(u, 1)
+        for n, s in enumerate(case.s[1:]):
+            nodes = case.s[:n + 2]
+            c = -np.diff((s - nodes)**(1 - a)) / np.diff(nodes) / math.gamma(2 - a)
+            rhs = case.source(s, x) - c[:n] @ steps[:n] - matrix @ u
+            steps[n] = np.linalg.solve(matrix + c[n] * eye, rhs)
+            u = u + steps[n]
+            yield np.pad(u, 1)
+"""
 
 
 def diagnosis(result):
@@ -162,3 +182,34 @@ def test_the_example_plugin_converges_on_both_engines(engine, keys, order):
     assert result.rows[-1]["order"] == pytest.approx(order, abs=0.1)
     assert result.rows[-1]["error"] < 1e-6
     assert result.check() == []
+
+
+@pytest.mark.parametrize(
+    ("cause", "override", "keys"),
+    [
+        ("pollution", "error.against=refined", {"grids": {"M": 8, "N": [32, 64, 128]}}),
+        ("pollution", "grids.M=128", {"grids": {"M": 8, "N": [6, 9, 12]}}),
+        (
+            "singular-start",
+            "grids.mesh=graded",
+            {"problem": {"initial": "sin(pi*x)"}, "grids": {"M": 8, "N": [32, 64, 128]}},
+        ),
+    ],
+)
+def test_a_solver_of_ones_own_is_diagnosed_without_parts(tmp_path, cause, override, keys):
+    (tmp_path / "mine.py").write_text(OWN_SOLVER)
+    keys = {"beta": 2, "problem": {"exact": "s^2*sin(pi*x)", "diffusivity": 0.1}} | keys
+    found = diagnosis(run(plugins=[tmp_path / "mine.py"], scheme="mine", **keys))
+    assert (found.cause, found.mend[0]) == (cause, override)
+
+
+def test_trials_run_on_the_cluster():
+    from distributed import LocalCluster
+
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    with LocalCluster(
+        n_workers=1, processes=False, worker_dashboard_address="127.0.0.1:0", **loopback
+    ) as cluster:
+        result = us.run(study(grids=POLLUTED), scheduler=cluster.scheduler_address)
+        assert len({key.rpartition("-")[0] for key, *_ in cluster.scheduler.transition_log}) > 1
+    assert diagnosis(result).mend == ("error.part=time",)

@@ -9,7 +9,7 @@ import ultraslow_cli as us
 
 BASE = {"dimension": 1, "scheme": "l2-1sigma", "alpha": 0.5, "beta": 1.5}
 STUDIES = yaml.safe_load(Path(__file__).with_name("known_causes.yaml").read_bytes())
-QUICK = 3
+QUICK = 4
 """Of each cause, every so many-th study runs without `-m exhaustive`."""
 
 

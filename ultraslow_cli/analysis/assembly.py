@@ -93,10 +93,13 @@ def _follows_one_power(series: Series, rows: list[RowRecord]) -> bool:
     is_own = abs(order - own) <= TOLERANCE
     if not (is_own if before.order is None else abs(order - before.order) <= _SETTLED * order):
         return False
+    if order > own + 2 * TOLERANCE:  # an error of higher order still hides the method's own
+        return False
     measure = series.measure
     if measure.at == "max" and series.refines_time:
         # A peak in the first steps moves with the mesh, and the coarser mesh misses the finer's.
         peaks = before.outcome.peak, finest.outcome.peak
-        return is_own and min(peaks) > _SAME_PEAK * max(peaks)
+        if min(peaks) < _SAME_PEAK * max(peaks):
+            return False
     # Likewise at a singular boundary, in the norms that single nodes decide.
     return is_own or measure.norm == "l2" or not series.refines_space

@@ -12,7 +12,7 @@ from ultraslow_cli.analysis.diagnosis import (
 from ultraslow_cli.analysis.diagnosis.inquiry import Inquiry
 from ultraslow_cli.analysis.diagnosis.trials import Steps
 from ultraslow_cli.analysis.verdict import TOLERANCE
-from ultraslow_cli.records.record import Diagnosis, Doubt, SeriesRecord
+from ultraslow_cli.records.record import Diagnosis, SeriesRecord
 
 _CLEAR, _POSSIBLE = TOLERANCE / 2, 0.55
 """A singularity clearly limits the order if it allows no more than the expected one. It may still
@@ -24,7 +24,7 @@ def examine(inquiry: Inquiry) -> Steps[SeriesRecord]:
     own, rows = inquiry.own, inquiry.own.record.rows
     if own.outcome.error is None:
         return own.record
-    doubt, diagnosis = (yield from _doubt(inquiry)), None
+    doubt, diagnosis = (yield from trust.doubt(inquiry.bench, own, own)), None
     if not math.isnan(own.order) and (doubt or not own.meets_order):
         diagnosis = yield from _cause(inquiry)
     elif len(rows) > 1 and 0 in [row.outcome.error for row in rows[-2:]]:
@@ -32,15 +32,6 @@ def examine(inquiry: Inquiry) -> Steps[SeriesRecord]:
     unsound = doubt or (diagnosis and diagnosis.cause in ("floor", "kink", "overshoot", "growth"))
     remaining = None if unsound else own.record.remaining_error
     return replace(own.record, diagnosis=diagnosis, doubt=doubt, remaining_error=remaining)
-
-
-def _doubt(inquiry: Inquiry) -> Steps[Doubt | None]:
-    own = inquiry.own
-    if doubt := trust.wrong_numbers(own) or (yield from trust.wrong_solution(inquiry.bench, own)):
-        return doubt
-    if own.meets_order and (evidence := (yield from trust.accident(inquiry.bench, own, own))):
-        return Doubt("the finest order may be right by accident", evidence)
-    return None
 
 
 def _cause(inquiry: Inquiry) -> Steps[Diagnosis]:
@@ -78,18 +69,24 @@ def _in_the_view(inquiry: Inquiry) -> Steps[Diagnosis]:
         and power < math.inf
         and (graded := (yield from singularities.graded_fix(inquiry, power)))
     ):
+        if setup_causes.is_polluted(inquiry):
+            return (yield from setup_causes.polluted(inquiry, graded))
         return singularities.singular_start(inquiry, power, graded)
     if found := (not fix and _rough(inquiry, _POSSIBLE)) or resolution.growth(inquiry):
         return found
     if setup_causes.is_polluted(inquiry):
         return (yield from setup_causes.polluted(inquiry, fix))
-    return resolution.coarse(inquiry, fix) or (yield from _unknown(inquiry))
+    return (
+        resolution.coarse(inquiry, fix)
+        or singularities.singular_corner(inquiry)
+        or (yield from _unknown(inquiry))
+    )
 
 
 def _rough(inquiry: Inquiry, margin: float) -> Diagnosis | None:
     """Where both a kink and the boundary could limit the order, the place of the error decides."""
     boundary = singularities.singular_boundary(inquiry, margin)
-    if boundary and singularities.lies_at_the_boundary(inquiry):
+    if boundary and singularities.lies_at_the_boundary(inquiry.view):
         return boundary
     return singularities.kink(inquiry, margin) or (boundary if margin == _POSSIBLE else None)
 

@@ -12,8 +12,10 @@ from ultraslow_cli.records.record import Diagnosis
 
 _MOST_FINER = 5
 """Grids that must be more than 32 times finer are no fix."""
+_AHEAD = 2
+"""So many more grids take an order past an accident."""
 _STALLED = 0.03
-"""An order that moves by less than this share of its gap will not close it."""
+"""An order that moves by less than this share of its gap, twice running, will not close it."""
 _NEGLIGIBLE = 0.3
 """The other direction's error is left in a fix only below this share of the error that remains."""
 
@@ -42,8 +44,10 @@ class Inquiry:
                 views[way] = view
         if not views:
             return
-        pace = {way: self._pace(view) for way, view in views.items()}
-        short = [w for w in views if views[w].order * pace[w] < self.own.expected - TOLERANCE]
+        short = []
+        for way, view in views.items():
+            if len(views) > 1 and (yield from self._falls_short(view)):
+                short.append(way)
         if short:
             self.way = max(short, key=lambda way: views[way].error)
         else:
@@ -68,9 +72,9 @@ class Inquiry:
         """The trial, if `--check` would pass it. A narrow pass on cheaper grids is made in full."""
         if trial and trial.meets_order and trial.cheap and abs(trial.gap) > TOLERANCE / 2:
             trial = yield from self.bench.trial(self.own, trial.overrides, in_full=True)
-        if not (trial and trial.overrides and trial.meets_order) or trust.wrong_numbers(trial):
+        if not (trial and trial.overrides and trial.meets_order):
             return None
-        return None if (yield from trust.accident(self.bench, self.own, trial)) else trial
+        return None if (yield from trust.doubt(self.bench, self.own, trial)) else trial
 
     def fix(self, candidates: Iterable[Overrides]) -> Steps[Trial | None]:
         """The first candidate that works in the view; without the view's overrides if it can."""
@@ -82,18 +86,19 @@ class Inquiry:
 
     def finer_fix(self, changes: Overrides | None = None) -> Steps[Trial | None]:
         """The fewest further grids that restore the order."""
+        stalled = self.view.jump < _STALLED * abs(self.view.gap)
         for more in range(1, _MOST_FINER + 1):
-            view = {k: v for k, v in self.view.overrides.items() if not v.startswith("[")}
-            finer = (changes or {}) | overrides.finer(self.config, self.series, more)
-            if not (trial := (yield from self.trial(self.view.overrides | finer | view))):
-                break
-            if trust.at_round_off(trial):
+            finer = self.bench.finer(self.own, (changes or {}) | self.view.overrides, more)
+            if not (trial := finer and (yield from self.trial(finer))) or trial.at_round_off:
                 break
             self.finest_tried = self.finest_tried if changes else trial
             if trial.jump <= TOLERANCE and (fix := (yield from self.works(trial))):
-                return (yield from self._simplest(fix, finer))
-            if trial.order > TOLERANCE and trial.jump < _STALLED * abs(trial.gap):
+                simpler = self.bench.finer(self.own, changes or {}, more)
+                return (yield from self._simplest(fix, simpler)) if simpler else fix
+            stalls = trial.order > TOLERANCE and trial.jump < _STALLED * abs(trial.gap)
+            if stalls and stalled:
                 break
+            stalled = stalls
         return None
 
     def found(self, cause: str, message: str, evidence: str, fix: Trial | None = None) -> Diagnosis:
@@ -101,9 +106,14 @@ class Inquiry:
             return Diagnosis(cause, message, evidence)
         return Diagnosis(cause, message, evidence, overrides.flags(fix.overrides), fix.order)
 
-    def _pace(self, view: Trial) -> float:
-        own, counts = view.series.counts, self.series.counts
-        return math.log(own[-1] / own[-2], counts[-1] / counts[-2])
+    def _falls_short(self, view: Trial) -> Steps[bool]:
+        """Of the series' order. If that is right by accident, only finer grids can show it."""
+        own, counts, order = view.series.counts, self.series.counts, view.order
+        finer = self.own.meets_order and self.bench.finer(self.own, view.overrides, _AHEAD)
+        if finer and (further := (yield from self.trial(finer))):
+            order = min(order, further.order)
+        pace = math.log(own[-1] / own[-2], counts[-1] / counts[-2])
+        return order * pace < self.own.expected - TOLERANCE
 
     def _simplest(self, fix: Trial, changes: Overrides) -> Steps[Trial]:
         view, coupled = self.view, len(overrides.directions(self.series)) > 1

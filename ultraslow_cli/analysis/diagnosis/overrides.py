@@ -99,6 +99,12 @@ def fewer(config: Mapping[str, Any], series: Series, kept: int) -> Overrides:
     return {f"grids.{_KEYS[w][0]}": _as_list(counts(series, w)[:kept]) for w in _listed(config)}
 
 
+def derived_data(config: Mapping[str, Any]) -> Overrides:
+    """Removes the data that are given although `exact` implies them."""
+    problem, keys = config["problem"], ("source", "initial", "boundary")
+    return {f"problem.{key}": "null" for key in keys if "exact" in problem and key in problem}
+
+
 def default_fine_grid(config: Mapping[str, Any]) -> Overrides:
     """A config may have left `against` to follow from `fine`."""
     return {"error.fine": "null", "error.against": "fine"} if "fine" in config["error"] else {}

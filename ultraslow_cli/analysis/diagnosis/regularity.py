@@ -8,7 +8,7 @@ import numpy as np
 
 from ultraslow_cli.analysis.diagnosis.overrides import Direction
 from ultraslow_cli.arrays import Array
-from ultraslow_cli.formulas.expression import Node, sample
+from ultraslow_cli.formulas.expression import Node, number, sample, substitute
 from ultraslow_cli.problems.problem import Problem
 from ultraslow_cli.spatial.grid import AXES
 from ultraslow_cli.studies.study import Series
@@ -21,6 +21,8 @@ _NO_CUBICS = np.poly([1, 2, 4, 8])[::-1] / 64
 """At five distances, each twice the last, these weights sum 1, δ, δ² and δ³ to zero."""
 _SMOOTH = 3.8
 """What those weights leave of a smooth function goes like δ⁴."""
+_SOME_VALUE = 0.37
+"""A value of u at which the usual reactions do not vanish."""
 _GAIN_OF_THE_NORM: dict[str | None, float] = {"l2": 0.5, "max": 0, "h1": -0.5}
 """An error of h^γ in a few layers of nodes has the order γ plus this."""
 
@@ -51,6 +53,13 @@ def power_at_boundary(problem: Problem, node: Node, *, leading: bool = False) ->
     return min(min(face(x, a, b - a), face(x, b, a - b)) for x, (a, b) in sides)
 
 
+def boundary_power_of_exact(problem: Problem) -> float:
+    """For β < 2 the solution is continued by zero, so that whole powers are not smooth either."""
+    if problem.exact is None or problem.tail:
+        return math.inf
+    return power_at_boundary(problem, problem.exact, leading=problem.beta < 2)
+
+
 def _power(
     problem: Problem, node: Node, at: Callable[[Array], dict[str, Array]], leading: bool
 ) -> float:
@@ -79,18 +88,33 @@ def limit_at_boundary(series: Series, power: float) -> float:
     return min(nearby, power + 1 - series.finest.problem.beta / 2)
 
 
-def rough_places(series: Series, way: Direction, *, of_exact: bool) -> Iterator[RoughPlace]:
-    """Those of the exact solution, or else of the data, which the equation smooths by its order."""
+def rough_places(series: Series, way: Direction) -> Iterator[RoughPlace]:
+    """The kinks and jumps in this direction that the solution has, or gets from the data."""
     problem, measure = series.finest.problem, series.measure
     order = problem.alpha if way == "time" else problem.beta
-    data = {"initial": problem.initial, "source": problem.source}
-    for key, node in ({"exact": problem.exact} if of_exact else data).items():
-        for kink in problem.kinks(node) if node else ():
-            if (kink.variable == "s") != (way == "time"):
-                continue
-            power = kink.exponent + (0 if of_exact else order)
-            nearby = (
-                _GAIN_OF_THE_NORM[measure.norm] if way == "space" else float(measure.at == "final")
-            )
-            limit = min(power + nearby, power + 1 - order)
-            yield RoughPlace(limit, key, problem.describe(kink))
+    nearby = _GAIN_OF_THE_NORM[measure.norm] if way == "space" else float(measure.at == "final")
+    for key, node in _shaping(problem, way):
+        for kink in problem.kinks(node):
+            if (kink.variable == "s") == (way == "time"):
+                # The equation smooths its data by its order, but not the values that u takes.
+                power = kink.exponent + (0 if key in ("exact", "boundary") else order)
+                limit = min(power + nearby, power + 1 - order)
+                yield RoughPlace(limit, key, problem.describe(kink))
+
+
+def _shaping(problem: Problem, way: Direction) -> list[tuple[str, Node]]:
+    """The formulas whose roughness the errors feel, by their keys in `problem`."""
+    transport = problem.transport
+    if problem.exact:
+        differenced = transport.divergence and way == "space"
+        return [("exact", problem.exact), *[("diffusivity", transport.diffusivity)] * differenced]
+    formulas = [
+        ("initial", problem.initial),
+        ("source", problem.source),
+        ("boundary", problem.boundary if way == "time" else None),
+        ("diffusivity", transport.diffusivity),
+        ("reaction", substitute(problem.reaction, {"u": number(_SOME_VALUE)})),
+        *(("velocity", node) for node in transport.velocity),
+        *(("terms", node) for term in problem.kernel.terms for node in term),
+    ]
+    return [(key, node) for key, node in formulas if node and node.names]

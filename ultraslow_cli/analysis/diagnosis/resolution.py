@@ -49,8 +49,10 @@ def growth(inquiry: Inquiry) -> Diagnosis | None:
 def _closes_in(trial: Trial) -> bool:
     """The gap shrinks, and its steps do not die out long before it is closed."""
     gaps = [order - trial.expected for order in trial.orders[-3:]]
-    if len(gaps) < 2 or not gaps[-2] or not -0.5 < gaps[-1] / gaps[-2] < _CLOSING:
+    if len(gaps) < 2 or not abs(gaps[-1]) < _CLOSING * abs(gaps[-2]):
         return False
+    if gaps[-1] * gaps[-2] < 0:  # an erratic order crosses the expected one too
+        return abs(gaps[-1]) <= TOLERANCE
     if len(gaps) < 3 or gaps[1] == gaps[0]:
         return abs(gaps[-1]) < trial.expected / 2
     rate = (gaps[2] - gaps[1]) / (gaps[1] - gaps[0])

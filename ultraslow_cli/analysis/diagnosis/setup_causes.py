@@ -10,8 +10,6 @@ from ultraslow_cli.records.record import Diagnosis
 
 _CHANGED = 0.05
 """A change of the finest error by this share moves the order by most of the tolerance."""
-_NEAR_FLOOR = 10
-"""Errors within this factor of a floor feel it."""
 _SPOILED = 10
 """An overshoot is the cause if another scheme's errors are so many times smaller."""
 _MILD_GRADINGS = ("4", "2")
@@ -19,7 +17,7 @@ _MILD_GRADINGS = ("4", "2")
 
 def round_off(inquiry: Inquiry) -> Steps[Diagnosis | None]:
     own = inquiry.own
-    if not trust.at_round_off(own):
+    if not own.at_round_off:
         return None
     message = "the errors have reached round-off or the solver's tolerance"
     evidence = f"the error is {own.share:.0e} of the solution" if own.share else "the error is zero"
@@ -44,9 +42,7 @@ def overshoot(inquiry: Inquiry) -> Steps[Diagnosis | None]:
 
 def wrong_source(inquiry: Inquiry) -> Steps[Diagnosis | None]:
     """The errors change when the data are derived from `exact`."""
-    problem = inquiry.problem
-    given = [key for key in ("source", "initial") if problem.exact and getattr(problem, key)]
-    derived = {f"problem.{key}": "null" for key in given}
+    derived = overrides.derived_data(inquiry.config)
     for key in derived:
         trial = yield from inquiry.bench.trial(inquiry.own, {key: "null"}, in_full=True)
         if trial and _changes_the_error(inquiry.own, trial):
@@ -59,7 +55,9 @@ def wrong_source(inquiry: Inquiry) -> Steps[Diagnosis | None]:
 def source_grid(inquiry: Inquiry) -> Steps[Diagnosis | None]:
     """The errors change when the source is not derived on the grid of `source_h`."""
     own = inquiry.own
-    if not (inquiry.problem.source_cells and _NEAR_FLOOR * trust.source_error(own) > own.share):
+    if not (
+        inquiry.problem.source_cells and trust.NEAR_FLOOR * trust.source_error(own) > own.share
+    ):
         return None
     trial = yield from inquiry.trial({"problem.source_h": "null"})
     if not (trial and _changes_the_error(own, trial)):
@@ -72,7 +70,7 @@ def source_grid(inquiry: Inquiry) -> Steps[Diagnosis | None]:
 
 def source_floor(inquiry: Inquiry) -> Steps[Diagnosis | None]:
     own, floor = inquiry.own, trust.source_error(inquiry.own)
-    if own.share > _NEAR_FLOOR * floor or inquiry.problem.source_cells:
+    if own.share > trust.NEAR_FLOOR * floor or inquiry.problem.source_cells:
         return None
     what = "accuracy of the derived source"
     if floor == inquiry.problem.tail:

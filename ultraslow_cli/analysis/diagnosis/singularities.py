@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ultraslow_cli.analysis.diagnosis import overrides, regularity, trust
+from ultraslow_cli.analysis.diagnosis import overrides, regularity
 from ultraslow_cli.analysis.diagnosis.inquiry import Inquiry
 from ultraslow_cli.analysis.diagnosis.overrides import Overrides
 from ultraslow_cli.analysis.diagnosis.trials import Steps, Trial
@@ -33,6 +33,8 @@ def start_power(inquiry: Inquiry) -> Steps[float]:
         power = regularity.power_at_start(problem, problem.exact)
         if power < math.inf or series.measure.against == "exact":
             return power
+    elif (power := regularity.power_at_start(problem, problem.boundary)) < math.inf:
+        return power
     alpha = series.finest.problem.kernel.highest_at_start
     source = (
         regularity.power_at_start(problem, problem.source, leading=True) if problem.source else 0
@@ -57,13 +59,17 @@ def _power_of_first_step(inquiry: Inquiry) -> Steps[float]:
     if not (record := (yield from inquiry.bench.compute(inquiry.own, probe))):
         return math.inf
     trial = Trial(probe, record, changes)
-    lost = trust.at_round_off(trial) and inquiry.problem.initial_value != ZERO
+    lost = trial.at_round_off and inquiry.problem.initial_value != ZERO
     return math.inf if lost or math.isnan(trial.order) else trial.order / _PROBE_GRADING
 
 
 def limits_the_order(inquiry: Inquiry, power: float) -> bool:
     """Whether a term s^γ of the true solution allows less than the expected order on this mesh."""
-    if power == math.inf or _only_discrete(inquiry):
+    return _is_unresolved(inquiry, power) and not _only_discrete(inquiry)
+
+
+def _is_unresolved(inquiry: Inquiry, power: float) -> bool:
+    if power == math.inf:
         return False
     return not inquiry.allows(regularity.limit_at_start(inquiry.series, power), -TOLERANCE / 2)
 
@@ -76,7 +82,7 @@ def _only_discrete(inquiry: Inquiry) -> bool:
 def graded_fix(inquiry: Inquiry, power: float) -> Steps[Trial | None]:
     meshes = list(_graded_meshes(inquiry, power))
     fix = yield from inquiry.fix(meshes)
-    if not fix and meshes and limits_the_order(inquiry, power):
+    if not fix and meshes and _is_unresolved(inquiry, power):
         return (yield from inquiry.finer_fix(meshes[0]))
     return fix
 
@@ -106,8 +112,7 @@ def singular_start(inquiry: Inquiry, power: float, fix: Trial | None) -> Diagnos
 
 
 def kink(inquiry: Inquiry, margin: float) -> Diagnosis | None:
-    problem = inquiry.problem
-    places = regularity.rough_places(inquiry.series, inquiry.way, of_exact=bool(problem.exact))
+    places = regularity.rough_places(inquiry.series, inquiry.way)
     place = min(places, default=None)
     if not place or inquiry.allows(place.limit, margin):
         return None
@@ -128,17 +133,27 @@ def singular_boundary(inquiry: Inquiry, margin: float) -> Diagnosis | None:
     return inquiry.found("singular-boundary", message, f"γ ≈ {power:.2f}")
 
 
-def lies_at_the_boundary(inquiry: Inquiry) -> bool:
-    return inquiry.view.outcome.edge_share > _AT_THE_BOUNDARY
+def singular_corner(inquiry: Inquiry) -> Diagnosis | None:
+    """At a single point of the boundary, such as a corner, only the errors show a singularity."""
+    further, problem = inquiry.finest_tried, inquiry.problem
+    if inquiry.way != "space" or len(problem.domain) < 2 or inquiry.series.finest.has_own_solver:
+        return None
+    has_settled = further.jump <= TOLERANCE and -TOLERANCE < further.order < further.expected
+    if not (has_settled and lies_at_the_boundary(further)) or further.meets_order:
+        return None
+    message = "the solution is singular on the boundary, which limits the order on a uniform grid"
+    return inquiry.found("singular-boundary", message, "the largest error stays next to it")
+
+
+def lies_at_the_boundary(trial: Trial) -> bool:
+    return trial.outcome.edge_share > _AT_THE_BOUNDARY
 
 
 def _boundary_power(inquiry: Inquiry) -> float:
-    """For β < 2 the solution is continued by zero, so that whole powers are not smooth either."""
-    problem, fractional = inquiry.problem, inquiry.problem.beta < 2
+    problem = inquiry.problem
     if problem.exact:
-        power = regularity.power_at_boundary(problem, problem.exact, leading=fractional)
-        return math.inf if problem.tail else power
-    if not fractional:
+        return regularity.boundary_power_of_exact(problem)
+    if problem.beta == 2:
         data = filter(None, (problem.source, problem.initial))
         return 2 + min((regularity.power_at_boundary(problem, f) for f in data), default=math.inf)
     coarse, fine = inquiry.own.record.rows[-2:]

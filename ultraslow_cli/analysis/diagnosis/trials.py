@@ -26,6 +26,10 @@ _TRIFLE = 0.1 * SECOND
 """A trial that costs more is made on cheaper grids, where that is sound."""
 _RESOLVED = 0.1
 """A cheaper grid resolves the solution if it changes its size by less than this share."""
+_ROUND_OFF = 1e-12
+"""Errors below this share of the solution are the solver's as much as the scheme's."""
+_ROUNDING_IN_THE_OPERATOR = 1e-16
+"""Its entries are rounded, and their sums cancel by a factor of M^β."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +78,16 @@ class Trial:
         return abs(self.gap) <= TOLERANCE
 
     @property
+    def at_round_off(self) -> bool:
+        solve = self.series.finest
+        cancellation = _ROUNDING_IN_THE_OPERATOR * solve.grid.cells**solve.problem.beta
+        return self.share <= max(_ROUND_OFF, self.outcome.solver_error, cancellation)
+
+    def differs(self, other: "Trial", factor: float) -> bool:
+        """Whether one finest error is more than so many times the other."""
+        return max(self.error, other.error) > factor * min(self.error, other.error)
+
+    @property
     def jump(self) -> float:
         """How far the finest order is from the one before; NaN if there is none."""
         before = self.record.rows[-2].order if len(self.record.rows) > 1 else None
@@ -90,7 +104,7 @@ class Bench:
         self._outcomes = outcomes
         self._in_passing: tuple[Row, ...] = ()
         self._config = {key: value for key, value in study.config.items() if key != "reference"}
-        self._loaded: dict[tuple[str, ...], tuple[Series, ...]] = {}
+        self._loaded: dict[tuple[str, ...], Study | None] = {(): study}
 
     def own(self, series: Series) -> Trial:
         return Trial(series, series_record(series, self._outcomes), {})
@@ -120,20 +134,16 @@ class Bench:
         if self.budget.price(rows) <= _TRIFLE and self.budget.buy(rows):
             self._in_passing += rows
 
+    def finer(self, own: Trial, changes: Overrides, more: int) -> Overrides | None:
+        """The overrides, with so many more rows in the grids that they leave."""
+        study, series = self._load(own, changes), self.series(own, changes)
+        return changes | overrides.finer(study.config, series, more) if study and series else None
+
     def series(self, own: Trial, changes: Overrides) -> Series | None:
-        """The series that takes the place of `own`. The whole config must take the overrides."""
-        if (flags := overrides.flags(changes)) not in self._loaded:
-            if not self.budget.buy_loading():
-                self.cut_short.add(id(own.series))
-                return None
-            self._loaded[flags] = ()
-            with suppress(InputError):
-                self._loaded[flags] = load_study(
-                    self._config, flags, "trial", self.study.plugins
-                ).series
-        case = own.series.case.items()
+        """The series that takes the place of `own`."""
+        study, case = self._load(own, changes), own.series.case.items()
         return max(
-            self._loaded[flags],
+            study.series if study else (),
             key=lambda series: sum(series.case.get(axis) == value for axis, value in case),
             default=None,
         )
@@ -150,3 +160,14 @@ class Bench:
         if any(outcome.failure for outcome in found.values()):
             return None
         return series_record(series, dict.fromkeys(series.rows, Outcome()) | found)
+
+    def _load(self, own: Trial, changes: Overrides) -> Study | None:
+        """The whole config must take the overrides, as it would on the command line."""
+        if (flags := overrides.flags(changes)) not in self._loaded:
+            if not self.budget.buy_loading():
+                self.cut_short.add(id(own.series))
+                return None
+            self._loaded[flags] = None
+            with suppress(InputError):
+                self._loaded[flags] = load_study(self._config, flags, "trial", self.study.plugins)
+        return self._loaded[flags]
