@@ -16,6 +16,8 @@ from ultraslow_cli.temporal.mesh import Instants
 _MOST_ITERATIONS = 8
 _SETTLED = 1e-14
 """A correction that is this share of the levels is round-off."""
+_MOST_DECAY = 1e-3
+"""A block's levels carry round-off of its largest one, so its last must not fall far below that."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ class OdeBlocks:
                 return None
             correction = dtrsv((weights - slope[:, None] * means).T, residual, trans=1)
             increments += correction
-            if np.abs(correction).max() <= _SETTLED * max(abs(u + increments.sum()), 0.01 * abs(u)):
-                return increments
+            largest = max(abs(u), np.abs(mean).max())
+            if np.abs(correction).max() <= _SETTLED * largest:
+                return increments if abs(u + increments.sum()) >= _MOST_DECAY * largest else None
         return None

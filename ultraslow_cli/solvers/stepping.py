@@ -5,13 +5,15 @@ from time import perf_counter
 
 import numpy as np
 
+from ultraslow_cli.arrays import Array
 from ultraslow_cli.formulas.differentiation import differentiate
 from ultraslow_cli.solvers.engine import Batch, Engine, guarded
 from ultraslow_cli.solvers.forcing import Forcing
 from ultraslow_cli.solvers.levels import Levels, SolutionSize, Stream, Summary
 from ultraslow_cli.solvers.march import System, history_of, loop_doubles, march
-from ultraslow_cli.solvers.newton import Newton, Reaction
+from ultraslow_cli.solvers.newton import Newton
 from ultraslow_cli.solvers.ode_blocks import OdeBlocks
+from ultraslow_cli.solvers.reaction import Reaction
 from ultraslow_cli.solvers.space import SpaceDiscretization
 from ultraslow_cli.solvers.steps import BlockSolver, one_by_one
 from ultraslow_cli.studies.study import Solve
@@ -35,7 +37,7 @@ class SteppingEngine(Engine):
         """The solve's levels from the number `first` on."""
         start, space = perf_counter(), batch.spaces[solve]
         forcing = Forcing(space, solve.problem)
-        system = System(_block_solver(solve, space), space.sampler.initial(solve.problem), forcing)
+        system = System(_block_solver(solve, space), _start(solve, space), forcing)
         history, size = history_of(solve), SolutionSize(solve)
         setup_seconds, seconds, start = perf_counter() - start, 0.0, perf_counter()
         for numbers, states in march(system, solve.derivative, fast=history == "fast"):
@@ -59,16 +61,26 @@ class SteppingEngine(Engine):
         )
 
 
+def _start(solve: Solve, space: SpaceDiscretization) -> Array:
+    """A nonlinear steady problem may have several solutions; that next to `exact` is meant."""
+    problem = solve.problem
+    if problem.steady and problem.exact and not problem.linear_reaction:
+        return np.asarray(space.sampler.exact(problem)(np.array([problem.clock.span]))[0])
+    return space.sampler.initial(problem)
+
+
 def _block_solver(solve: Solve, space: SpaceDiscretization) -> BlockSolver:
-    size, tolerance = solve.grid.size, _tolerance(solve)
-    if solve.problem.linear_reaction:  # which is in the operator and the forcing already
-        return one_by_one(Newton(space.at, None, size, tolerance))
-    value, linearized = solve.problem.reaction, solve.nonlinear == "linearized"
+    problem, size, tolerance = solve.problem, solve.grid.size, _tolerance(solve)
+    # A steady solution need not be stable, if it is the only one or `exact` says which is meant.
+    stable = not (problem.steady and (problem.linear_reaction or problem.exact))
+    if problem.linear_reaction:  # which is in the operator and the forcing already
+        return one_by_one(Newton(space.at, None, size, tolerance, stable=stable))
+    value, linearized = problem.reaction, solve.nonlinear == "linearized"
     slope = differentiate(value, "u")
     reaction = Reaction(
         partial(space.of_unknowns, value), partial(space.of_unknowns, slope), linearized
     )
-    steps = one_by_one(Newton(space.at, reaction, size, tolerance))
+    steps = one_by_one(Newton(space.at, reaction, size, tolerance, stable=stable))
     return steps if solve.grid.shape else OdeBlocks(value, slope, linearized, steps)
 
 

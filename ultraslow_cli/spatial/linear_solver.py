@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.spatial.grid import Grid
-from ultraslow_cli.spatial.operators import Operator
+from ultraslow_cli.spatial.operators import Operator, fits_single
 from ultraslow_cli.spatial.preconditioners import Inverse, Preconditioner
 
 TOLERANCE = 1e-13
@@ -55,11 +55,18 @@ class LinearSolver:
         )
 
     def solve(
-        self, shift: Array | float, rhs: Array, tolerance: float = TOLERANCE, enough: float = 0.0
+        self,
+        shift: Array | float,
+        rhs: Array,
+        tolerance: float = TOLERANCE,
+        enough: float = 0.0,
+        *,
+        definite: bool = True,
     ) -> Array:
         """(A + shift)^-1 rhs, to the relative `tolerance` or to an error whose norm is `enough`.
 
-        The preconditioned residual, which is close to the error, ends the loop.
+        The preconditioned residual, which is close to the error, ends the loop. Unless the matrix
+        must be `definite`, it may have eigenvalues of either sign.
         """
         shift = self._with(shift)
         inverse = self.preconditioner.inverse(shift)
@@ -70,8 +77,11 @@ class LinearSolver:
             return np.zeros_like(rhs)
         if not math.isfinite(scale):
             raise SolveError("the solution overflowed")
-        iterate = self._conjugate_gradients if self.operator.symmetric else self._gmres
-        return scale * iterate(shift, inverse, rhs / scale, tolerance, enough / scale)
+        iterate = self._conjugate_gradients if self.operator.symmetric and definite else self._gmres
+        trust = self._trust(shift)
+        return scale * iterate(
+            shift, inverse, rhs / scale, trust * tolerance, trust * enough / scale
+        )
 
     def solve_each(self, shift: float, sides: list[Array], tolerances: list[float]) -> list[Array]:
         """Several solves. A 1D transform cannot use the FFT's threads, so there the solves do."""
@@ -107,6 +117,13 @@ class LinearSolver:
     def _with(self, shift: Array | float) -> Array | float:
         return shift if self.diagonal is None else shift + self.diagonal
 
+    def _trust(self, shift: Array | float) -> float:
+        """The least share of the error that a preconditioner shows, which takes the mean shift."""
+        if not isinstance(shift, np.ndarray):
+            return 1.0
+        least, mean = max(float(shift.min()), 0), max(float(shift.sum()) / shift.size, 0)
+        return (self.lowest + least) / (self.lowest + mean)
+
     def _conjugate_gradients(
         self,
         shift: Array | float,
@@ -119,7 +136,7 @@ class LinearSolver:
         if (size := math.sqrt(direction @ direction)) <= enough:
             return direction
         # A correction that is wanted to a few digits needs its products to no more.
-        rough = len(self.grid.shape) > 1 and _SINGLE_DIGITS * size < enough and 1e-20 < size < 1e20
+        rough = len(self.grid.shape) > 1 and _SINGLE_DIGITS * size < enough and fits_single(size)
         energy = residual @ direction
         for _ in range(_MAX_ITERATIONS):
             image = shift * direction
@@ -147,9 +164,10 @@ class LinearSolver:
         matrix = LinearOperator((len(rhs),) * 2, product, dtype=float)
         x, error, before = np.zeros_like(rhs), inverse(rhs), math.inf
         goal = max(tolerance * float(np.linalg.norm(error)), enough)
+        noise = _NEAR_ROUND_OFF * self._trust(shift)
         for _ in range(max(1, _MAX_ITERATIONS // _RESTART)):
             size = float(np.linalg.norm(error))
-            if size <= goal or before / 2 < size < _NEAR_ROUND_OFF * np.linalg.norm(x):
+            if size <= goal or before / 2 < size < noise * np.linalg.norm(x):
                 return np.asarray(x + error)
             # The preconditioner may be linear to single precision only, so a cycle aims no lower.
             step, unfinished = gmres(

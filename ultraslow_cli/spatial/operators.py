@@ -8,6 +8,11 @@ import numpy as np
 from ultraslow_cli.arrays import Array
 
 
+def fits_single(size: float) -> bool:
+    """Whether products of two such sizes, and their errors, stay in single precision's range."""
+    return 1e-12 < size < 1e12
+
+
 class Operator(ABC):
     __array_ufunc__ = None  # so that an array times an operator is left to `__rmul__`
 

@@ -10,6 +10,7 @@ from scipy import fft
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.spatial.differences import Differences
 from ultraslow_cli.spatial.grid import Grid
+from ultraslow_cli.spatial.operators import fits_single
 
 Inverse: TypeAlias = Callable[[Array], Array]
 
@@ -133,7 +134,8 @@ def sine_inverse(
     serves, for right-hand sides of ordinary size.
     """
     first = float(eigenvalues.flat[0])
-    rough = not precise and eigenvalues.ndim > 1 and eigenvalues.flat[-1] < _SINGLE_RANGE * first
+    narrow = fits_single(first) and eigenvalues.flat[-1] < _SINGLE_RANGE * first
+    rough = narrow and not precise and eigenvalues.ndim > 1
     factors = (first / eigenvalues).astype(np.float32 if rough else float, copy=False)
     after = after / first
 

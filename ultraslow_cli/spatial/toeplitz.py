@@ -8,7 +8,7 @@ from scipy import fft
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.spatial.grid import Grid
-from ultraslow_cli.spatial.operators import Operator
+from ultraslow_cli.spatial.operators import Operator, fits_single
 from ultraslow_cli.spatial.stencil import Stencil
 
 
@@ -29,6 +29,7 @@ class Toeplitz(Operator):
 
     def apply(self, u: Array) -> Array:
         """A u. Each transform skips the lines that are padding; it keeps u's precision."""
+        u = u if fits_single(self._scale) else np.asarray(u, dtype=float)
         *leading, last = (2 * k for k in self._halves)
         spectrum = fft.rfft(u.reshape(self.shape), last)
         for axis in reversed(range(len(leading))):
