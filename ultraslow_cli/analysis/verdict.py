@@ -12,5 +12,5 @@ def miss(series: SeriesRecord, tolerance: float = TOLERANCE) -> str | None:
     if order is None or expected is None:
         return "the finest order cannot be computed"
     if abs(order - expected) > tolerance:
-        return f"the finest order is {order:.2f}, not within {tolerance:g} of {expected:.2f}"
+        return f"the finest order is {order:z.2f}, not within {tolerance:g} of {expected:.2f}"
     return series.doubt.message if series.doubt else None

@@ -8,6 +8,8 @@ from ultraslow_cli.reports.model import case
 from ultraslow_cli.reports.numerals import order_text
 
 _SERIES_SHOWN = 3
+_FIXES_SHOWN = 3
+"""For each cause."""
 
 
 def notes_of(record: Record) -> list[str]:
@@ -18,13 +20,17 @@ def notes_of(record: Record) -> list[str]:
     notes += poor_source(max(r.outcome.source_accuracy for s in record.series for r in s.rows))
     doubts: dict[str, list[str]] = {}
     causes: dict[str, list[str]] = {}
+    fixes: dict[str, list[tuple[str, ...]]] = {}
     for series in record.series:
         if doubt := series.doubt:
             line = f"{case(record, series)}: {doubt.evidence}"
             doubts.setdefault(f"warning: {doubt.message}", []).append(line)
         if diagnosis := series.diagnosis:
             line = f"{case(record, series)}: {_evidence(series, diagnosis)}"
-            causes.setdefault(_heading(diagnosis), []).append(line)
+            known = fixes.setdefault(diagnosis.message, [])
+            if diagnosis.mend and diagnosis.mend not in known:
+                known.append(diagnosis.mend)
+            causes.setdefault(_heading(diagnosis, known), []).append(line)
     for heading, lines in (doubts | causes).items():
         rest = len(lines) - _SERIES_SHOWN
         shown = lines if rest <= 1 else [*lines[:_SERIES_SHOWN], f"and {rest} more series"]
@@ -41,7 +47,9 @@ def poor_source(accuracy: float) -> list[str]:
     return [warning] if accuracy > 1e-4 else []
 
 
-def _heading(diagnosis: Diagnosis) -> str:
+def _heading(diagnosis: Diagnosis, fixes: list[tuple[str, ...]]) -> str:
+    if diagnosis.mend in fixes[_FIXES_SHOWN:]:
+        return f"{diagnosis.message}; the further fixes are under `mend` in the output of --json"
     flags = " ".join(f"--set {shlex.quote(override)}" for override in diagnosis.mend)
     return diagnosis.message + (f"; this restores the order: {flags}" if flags else "")
 

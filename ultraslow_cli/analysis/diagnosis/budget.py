@@ -55,6 +55,9 @@ class Budget:
         self._paid.update(rows)
         return True
 
+    def has_paid(self, row: Row) -> bool:
+        return row in self._paid
+
     def buy_loading(self) -> bool:
         return self._spend(_LOADING * len(self._study.series))
 

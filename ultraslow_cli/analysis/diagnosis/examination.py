@@ -3,20 +3,17 @@
 import math
 from dataclasses import replace
 
-from ultraslow_cli.analysis.diagnosis import (
-    resolution,
-    setup_causes,
-    singularities,
-    trust,
-)
+from ultraslow_cli.analysis.diagnosis import resolution, setup_causes, singularities, trust
 from ultraslow_cli.analysis.diagnosis.inquiry import Inquiry
-from ultraslow_cli.analysis.diagnosis.trials import Steps
+from ultraslow_cli.analysis.diagnosis.trials import Steps, Trial
 from ultraslow_cli.analysis.verdict import TOLERANCE
 from ultraslow_cli.records.record import Diagnosis, SeriesRecord
 
 _CLEAR, _POSSIBLE = TOLERANCE / 2, 0.55
 """A singularity clearly limits the order if it allows no more than the expected one. It may still
 delay that order if it allows up to about a half more."""
+_FIRST_STEP_ORDER = 2
+"""A first step of L1, as in L1-2, acts on a smooth solution like a singular term s² would."""
 
 
 def examine(inquiry: Inquiry) -> Steps[SeriesRecord]:
@@ -61,26 +58,25 @@ def _in_the_view(inquiry: Inquiry) -> Steps[Diagnosis]:
         or (yield from resolution.long_span(inquiry))
     ):
         return found
-    fix = yield from inquiry.finer_fix()
+    fix = (yield from inquiry.finer_fix()) if inquiry.is_focused else None
     if clear_start and not fix and not trust.too_large(inquiry.finest_tried):
         return singularities.singular_start(inquiry, power, None)
-    if (
-        not fix
-        and power < math.inf
-        and (graded := (yield from singularities.graded_fix(inquiry, power)))
-    ):
-        if setup_causes.is_polluted(inquiry):
-            return (yield from setup_causes.polluted(inquiry, graded))
-        return singularities.singular_start(inquiry, power, graded)
-    if found := (not fix and _rough(inquiry, _POSSIBLE)) or resolution.growth(inquiry):
-        return found
+    found = (yield from _merely_fitting(inquiry, power, fix)) if inquiry.is_focused else None
+    return found or (yield from _unknown(inquiry))
+
+
+def _merely_fitting(inquiry: Inquiry, power: float, finer: Trial | None) -> Steps[Diagnosis | None]:
+    """`finer` is the fix by finer grids, which rules out a singularity or growth."""
+    graded = None
+    if not finer:
+        graded = yield from singularities.graded_fix(inquiry, power)
+        if not graded and (found := _rough(inquiry, _POSSIBLE) or resolution.growth(inquiry)):
+            return found
     if setup_causes.is_polluted(inquiry):
-        return (yield from setup_causes.polluted(inquiry, fix))
-    return (
-        resolution.coarse(inquiry, fix)
-        or singularities.singular_corner(inquiry)
-        or (yield from _unknown(inquiry))
-    )
+        return setup_causes.polluted(inquiry, finer or graded)
+    if graded:
+        return singularities.singular_start(inquiry, power, graded)
+    return resolution.coarse(inquiry, finer) or singularities.singular_corner(inquiry)
 
 
 def _rough(inquiry: Inquiry, margin: float) -> Diagnosis | None:
@@ -96,9 +92,8 @@ def _unknown(inquiry: Inquiry) -> Steps[Diagnosis]:
     if inquiry.way == "time" and inquiry.series.measure.at == "max":
         step = round(view.outcome.peak * view.series.rows[-1].solves[0].steps)
         evidence.append(f"the largest error is at step {step}")
-        fix = yield from singularities.graded_fix(inquiry, 2) if step == 1 else inquiry.fix([])
+        if step == 1:
+            fix = yield from singularities.graded_fix(inquiry, _FIRST_STEP_ORDER)
     if inquiry.finest_tried is not view:
         evidence.append(f"on finer grids the order is {inquiry.finest_tried.order:.2f}")
-    if id(inquiry.series) in inquiry.bench.cut_short:
-        evidence.append("further trials would take too long")
     return inquiry.found("unknown", "no cause is established", "; ".join(evidence), fix)

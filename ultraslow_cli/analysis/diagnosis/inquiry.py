@@ -28,6 +28,8 @@ class Inquiry:
         self.series, self.problem = own.series, own.series.finest.problem
         self.config: dict[str, Any] = bench.study.config
         self.way: Direction = (overrides.directions(own.series) or ["time"])[0]
+        self.is_focused = False
+        """Whether the view is known to hold no error of the other direction."""
         self.finest_tried = own
         """The view with the most grids."""
 
@@ -42,8 +44,9 @@ class Inquiry:
         for way in overrides.directions(self.series):
             if view := (yield from self.trial(overrides.alone(self.series, way))):
                 views[way] = view
-        if not views:
+        if not views or len(views) < len(overrides.directions(self.series)):
             return
+        self.is_focused = True
         short = []
         for way, view in views.items():
             if len(views) > 1 and (yield from self._falls_short(view)):
@@ -103,7 +106,9 @@ class Inquiry:
 
     def found(self, cause: str, message: str, evidence: str, fix: Trial | None = None) -> Diagnosis:
         if not fix:
-            return Diagnosis(cause, message, evidence)
+            cut_short = id(self.series) in self.bench.cut_short
+            parts = [evidence, "further trials would take too long" * cut_short]
+            return Diagnosis(cause, message, "; ".join(filter(None, parts)))
         return Diagnosis(cause, message, evidence, overrides.flags(fix.overrides), fix.order)
 
     def _falls_short(self, view: Trial) -> Steps[bool]:
@@ -117,7 +122,8 @@ class Inquiry:
 
     def _simplest(self, fix: Trial, changes: Overrides) -> Steps[Trial]:
         view, coupled = self.view, len(overrides.directions(self.series)) > 1
-        apart = abs(self.own.error - view.error)
+        # Errors that are larger than the solution say nothing of the other direction's.
+        apart = 0 if trust.too_large(self.own) else abs(self.own.error - view.error)
         if not view.overrides or (apart > _NEGLIGIBLE * fix.error and not coupled):
             return fix
         return (yield from self.works((yield from self.trial(changes)))) or fix

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any, Literal, TypeAlias
 
 from ultraslow_cli.spatial.grid import Grid
-from ultraslow_cli.studies.study import Series
+from ultraslow_cli.studies.study import Series, Study
 
 Overrides: TypeAlias = dict[str, str]
 """Values as YAML, by dotted key."""
@@ -99,10 +99,10 @@ def fewer(config: Mapping[str, Any], series: Series, kept: int) -> Overrides:
     return {f"grids.{_KEYS[w][0]}": _as_list(counts(series, w)[:kept]) for w in _listed(config)}
 
 
-def derived_data(config: Mapping[str, Any]) -> Overrides:
-    """Removes the data that are given although `exact` implies them."""
-    problem, keys = config["problem"], ("source", "initial", "boundary")
-    return {f"problem.{key}": "null" for key in keys if "exact" in problem and key in problem}
+def derived_data(study: Study) -> Overrides:
+    """Removes the given data that the study was warned to contradict `exact`."""
+    keys = ("problem.source", "problem.initial", "problem.boundary")
+    return {key: "null" for key in keys if any(f"`{key}` contradicts" in x for x in study.notes)}
 
 
 def default_fine_grid(config: Mapping[str, Any]) -> Overrides:

@@ -31,6 +31,7 @@ def coarse(inquiry: Inquiry, fix: Trial | None) -> Diagnosis | None:
         evidence = ""
     elif _closes_in(further):
         evidence = f"it closes in, from {further.orders[-2]:.2f} to {further.order:.2f}"
+        evidence += " on finer grids" * (further is not inquiry.view)
     elif share := _first_step_share(inquiry):
         return _too_long(inquiry, share, None)
     elif further.share > _UNRESOLVED and further.order > TOLERANCE:

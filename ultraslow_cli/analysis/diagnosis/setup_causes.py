@@ -30,7 +30,7 @@ def overshoot(inquiry: Inquiry) -> Steps[Diagnosis | None]:
         return None
     stable = overrides.STABLE_SCHEME
     other = yield from inquiry.trial(stable)
-    if not trust.too_large(own) and other and own.error < _SPOILED * other.error:
+    if not (trust.too_large(own) or (other and own.error > _SPOILED * other.error)):
         return None
     yield from inquiry.focus()
     milder = [{"grids.grading": grading} for grading in _MILD_GRADINGS]
@@ -42,14 +42,16 @@ def overshoot(inquiry: Inquiry) -> Steps[Diagnosis | None]:
 
 def wrong_source(inquiry: Inquiry) -> Steps[Diagnosis | None]:
     """The errors change when the data are derived from `exact`."""
-    derived = overrides.derived_data(inquiry.config)
-    for key in derived:
-        trial = yield from inquiry.bench.trial(inquiry.own, {key: "null"}, in_full=True)
-        if trial and _changes_the_error(inquiry.own, trial):
-            fix = (yield from inquiry.works(trial)) or (yield from _with_focus(inquiry, derived))
-            evidence = f"with a derived one, the finest error is {trial.error:.2e}"
-            return inquiry.found("source", f"`{key}` contradicts `problem.exact`", evidence, fix)
-    return None
+    if not (derived := overrides.derived_data(inquiry.bench.study)):
+        return None
+    message = f"`problem.exact` does not solve the problem with the given `{'`, `'.join(derived)}`"
+    if not (trial := (yield from inquiry.bench.trial(inquiry.own, derived, in_full=True))):
+        return inquiry.found("source", message, "")  # any other cause would rest on `exact`
+    if not _changes_the_error(inquiry.own, trial):
+        return None
+    fix = (yield from inquiry.works(trial)) or (yield from _with_focus(inquiry, derived))
+    evidence = f"with derived data, the finest error is {trial.error:.2e}"
+    return inquiry.found("source", message, evidence, fix)
 
 
 def source_grid(inquiry: Inquiry) -> Steps[Diagnosis | None]:
@@ -61,6 +63,8 @@ def source_grid(inquiry: Inquiry) -> Steps[Diagnosis | None]:
         return None
     trial = yield from inquiry.trial({"problem.source_h": "null"})
     if not (trial and _changes_the_error(own, trial)):
+        return None
+    if not (own.differs(trial, trust.INEXACT) or _accounts_for_the_gap(own, trial)):
         return None
     message = "the errors have reached the accuracy of the derived source, on `problem.source_h`"
     evidence = f"without that grid, the finest error is {trial.error:.2e}"
@@ -108,7 +112,7 @@ def pollution(inquiry: Inquiry) -> Steps[Diagnosis | None]:
     if own.share < trust.source_error(own) or not _accounts_for_the_gap(own, view):
         return None
     fix = yield from inquiry.works(view)
-    return (yield from polluted(inquiry, fix)) if fix else None
+    return polluted(inquiry, fix) if fix else None
 
 
 def is_polluted(inquiry: Inquiry) -> bool:
@@ -117,7 +121,7 @@ def is_polluted(inquiry: Inquiry) -> bool:
     return bool(view.overrides) and _accounts_for_the_gap(own, view)
 
 
-def polluted(inquiry: Inquiry, fix: Trial | None) -> Steps[Diagnosis]:
+def polluted(inquiry: Inquiry, fix: Trial | None) -> Diagnosis:
     own, way, finest = inquiry.own, inquiry.way, inquiry.own.record.rows[-1]
     other, evidence = OTHER[way], f"in {way} alone the order is {inquiry.view.order:.2f}"
     if other in overrides.directions(inquiry.series):
@@ -127,11 +131,9 @@ def polluted(inquiry: Inquiry, fix: Trial | None) -> Steps[Diagnosis]:
         in_time = f"τ = {step_text(finest.tau)}" if finest.tau else f"N = {finest.N}"
         fixed = in_time if other == "time" else f"h = {step_text(finest.h or 0)}"
         message = f"the error of the fixed {fixed} pollutes the rows"
-    if "error.part" in inquiry.view.overrides and not inquiry.view.cheap:
-        series = inquiry.bench.series(own, {"error.part": other})
-        record = series and (yield from inquiry.bench.compute(own, series, 1))
-        if record and (error := record.rows[-1].outcome.error):
-            evidence = f"it is {error:.1e}, {error / own.error:.0%} of the finest error"
+    is_split = "error.part" in inquiry.view.overrides and not inquiry.view.cheap
+    if is_split and (error := inquiry.bench.finest_error(own, {"error.part": other})):
+        evidence = f"the error in {other} is {error:.1e}, {error / own.error:.0%} of the total"
     return inquiry.found("pollution", message, evidence, fix)
 
 

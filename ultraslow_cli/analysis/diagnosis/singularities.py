@@ -80,7 +80,7 @@ def _only_discrete(inquiry: Inquiry) -> bool:
 
 
 def graded_fix(inquiry: Inquiry, power: float) -> Steps[Trial | None]:
-    meshes = list(_graded_meshes(inquiry, power))
+    meshes = list(_graded_meshes(inquiry, power)) if power < math.inf else []
     fix = yield from inquiry.fix(meshes)
     if not fix and meshes and _is_unresolved(inquiry, power):
         return (yield from inquiry.finer_fix(meshes[0]))

@@ -134,6 +134,13 @@ class Bench:
         if self.budget.price(rows) <= _TRIFLE and self.budget.buy(rows):
             self._in_passing += rows
 
+    def finest_error(self, own: Trial, changes: Overrides) -> float | None:
+        """That of a row which was computed in passing, if it was."""
+        series = self.series(own, changes)
+        row = series.rows[-1] if series else None
+        outcome = self._outcomes.get(row) if row and self.budget.has_paid(row) else None
+        return outcome.error if outcome else None
+
     def finer(self, own: Trial, changes: Overrides, more: int) -> Overrides | None:
         """The overrides, with so many more rows in the grids that they leave."""
         study, series = self._load(own, changes), self.series(own, changes)
@@ -148,9 +155,9 @@ class Bench:
             default=None,
         )
 
-    def compute(self, own: Trial, series: Series, count: int = _ROWS) -> Steps[SeriesRecord | None]:
+    def compute(self, own: Trial, series: Series) -> Steps[SeriesRecord | None]:
         """The record of the series, in which only the finest rows have outcomes."""
-        rows = tuple(row for row in series.rows[-count:] if row.has_error)
+        rows = tuple(row for row in series.rows[-_ROWS:] if row.has_error)
         if not self.budget.buy(rows):
             self.cut_short.add(id(own.series))
             return None

@@ -8,7 +8,7 @@ NEAR_FLOOR = 10
 """Errors within this factor of a floor may feel it."""
 _LARGEST_SHARE = 0.5
 """An error above the true solution is above this share of the computed one, however large."""
-_INEXACT = 1.2
+INEXACT = 1.2
 """Data that change the finest error by this factor are too inexact for it."""
 _KINK_LAYER = 0.01
 """At a curved kink, a derived source is inexact in a layer of under this share of the box."""
@@ -71,18 +71,17 @@ def _inexact_source(bench: Bench, own: Trial, trial: Trial) -> Steps[Doubt | Non
         changes = trial.overrides | {"problem.source_h": "null"}
         if true := (yield from bench.trial(own, changes, in_full=True)):
             evidence = f"without `source_h`, the finest error is {true.error:.2e}"
-            return Doubt(message, evidence) if trial.differs(true, _INEXACT) else None
+            return Doubt(message, evidence) if trial.differs(true, INEXACT) else None
     evidence = f"it accounts for {floor:.0e} of the solution, and the error is {trial.share:.0e}"
     return Doubt(message, evidence) if trial.share < floor else None
 
 
 def _inexact_data(bench: Bench, own: Trial, trial: Trial) -> Steps[Doubt | None]:
     """Where the order is off, the cause `source` says so."""
-    if not (trial.meets_order and any("contradicts" in note for note in bench.study.notes)):
+    if not (trial.meets_order and (derived := overrides.derived_data(bench.study))):
         return None
-    derived = trial.overrides | overrides.derived_data(bench.study.config)
-    true = yield from bench.trial(own, derived, in_full=True)
-    if not (true and trial.differs(true, _INEXACT) and true.share > source_error(true)):
+    true = yield from bench.trial(own, trial.overrides | derived, in_full=True)
+    if not (true and trial.differs(true, INEXACT) and true.share > source_error(true)):
         return None
     evidence = f"with derived data, the finest error is {true.error:.2e}"
     return Doubt("the given data are too inexact for the errors shown", evidence)
