@@ -1,44 +1,25 @@
-"""YAML as a tree of raw text that remembers where everything stood.
+"""From YAML text to its tree of entries.
 
 PyYAML's own constructors would read `010` as eight and `no` as false, and drop a repeated
 key, so the tree is built from the parser's events.
 """
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
-from itertools import pairwise
+from collections.abc import Iterator
 from typing import Any
 
 import yaml
 
+from ultraslow_cli.config.commas import list_of, mapping_of
+from ultraslow_cli.config.entry import MAX_DEPTH, MAX_VALUES, Entry
 from ultraslow_cli.config.text import plain_marks
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.names import half_width
 
 MAX_BYTES = 256 * 1024
-MAX_DEPTH = 20
-MAX_VALUES = 10_000
-"""With aliases expanded."""
 _HARMLESS_TAGS = {None, "!"} | {
     f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "null", "seq", "map")
 }
-
-
-@dataclass
-class Entry:
-    """A scalar (`text`), a list (`items`), a mapping (`pairs`), or nothing."""
-
-    where: str
-    text: str | None = None
-    items: list["Entry"] | None = None
-    pairs: list[tuple["Entry", "Entry"]] | None = None
-    merged: list[tuple["Entry", "Entry"]] = field(default_factory=list)
-    """Pairs from `<<`, which the mapping's own override."""
-    source: str = ""
-    """The text of a list in brackets."""
-    size: int = 1
-    aliased: bool = False
 
 
 def parse_yaml(text: str, name: str, *, numbered: bool = True) -> Entry:
@@ -114,10 +95,10 @@ class _Builder:
             while not isinstance(last := next(self._events), yaml.CollectionEndEvent):
                 children.append(self._entry(last, depth + 1))
             if isinstance(event, yaml.MappingStartEvent):
-                entry = _mapping(where, zip(children[::2], children[1::2], strict=True))
+                entry = mapping_of(where, zip(children[::2], children[1::2], strict=True))
             else:
                 source = self._text[event.start_mark.index : last.end_mark.index]  # type: ignore[union-attr]
-                entry = _list(where, children, source if event.flow_style else "")
+                entry = list_of(where, children, source if event.flow_style else "")
         entry.size = self._count - before
         if event.anchor:
             self._anchors[event.anchor] = entry
@@ -142,63 +123,3 @@ class _Builder:
             f"{self.where(line)}: is not valid YAML ({error.problem}); "
             f"{fix}\n    {lines[line][:100]}"
         )
-
-
-def _list(where: str, items: list[Entry], source: str) -> Entry:
-    """Commas that group thousands are put back into their numbers, to be judged whole.
-
-    They are told from those of [64,128,256] by a zero after them, as in [1,024], or by a list that
-    has spaces after its other commas and is out of order, as in [16,384, 32,768].
-    """
-    texts = [half_width(item.text or "") for item in items]
-    counts = [int(text) for text in texts if re.fullmatch("[0-9]{1,18}", text)]
-    in_order = len(counts) == len(texts) and counts in (sorted(counts), sorted(counts)[::-1])
-    digits = "[0-9]{3}" if re.search(r",\s", source) and not in_order else "0[0-9]{2}"
-    pattern = rf"(?<![0-9.])[1-9][0-9]{{0,2}},{digits}(?![0-9.])"
-    grouped = set(re.findall(pattern, half_width(source)))
-    joined = items[:1]
-    for (before, text), item in zip(pairwise(texts), items[1:], strict=True):
-        if grouped and f"{re.split('[^0-9]', before)[-1]},{text}" in grouped:
-            joined[-1] = Entry(joined[-1].where, f"{joined[-1].text},{text}")
-        else:
-            joined.append(item)
-    return Entry(where, items=joined, source=source if len(joined) == len(items) else "")
-
-
-def _mapping(where: str, pairs: Iterable[tuple[Entry, Entry]]) -> Entry:
-    own: list[tuple[Entry, Entry]] = []
-    merged: list[tuple[Entry, Entry]] = []
-    for key, value in pairs:
-        if key.text == "<<":
-            for other in value.items or [value]:
-                if other.pairs is None:
-                    raise InputError(f"{key.where}: `<<` takes a mapping, such as `<<: *name`")
-                merged += other.pairs + other.merged
-        elif (
-            own
-            and own[-1][1].text
-            and value == Entry(value.where)
-            and re.match(r"\d", key.text or "")
-        ):
-            # In braces a comma ends a value, as in {tau: 0,001}; rejoined, it is judged whole.
-            before, start = own[-1]
-            own[-1] = before, Entry(start.where, f"{start.text},{key.text}")
-        else:
-            own.append((key, value))
-    return Entry(where, pairs=own, merged=merged)
-
-
-def from_python(value: Any, where: str, depth: int = 0) -> Entry:
-    """The tree of a mapping that a program made."""
-    if depth > MAX_DEPTH:
-        raise InputError(f"{where}: nested more than {MAX_DEPTH} deep")
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        pairs = [(Entry(where, str(k)), from_python(v, where, depth + 1)) for k, v in value.items()]
-        return Entry(where, pairs=pairs)
-    if isinstance(value, list | tuple | range):
-        if len(value) > MAX_VALUES:
-            raise InputError(f"{where}: more than {MAX_VALUES} values")
-        return Entry(where, items=[from_python(item, where, depth + 1) for item in value])
-    return Entry(where, None if value is None else str(value))

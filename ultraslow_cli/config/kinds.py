@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from ultraslow_cli.config.document import Entry
+from ultraslow_cli.config.entry import Entry
 from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.names import fold
 

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from ultraslow_cli.config.building import build
-from ultraslow_cli.config.document import MAX_BYTES, Entry, from_python, parse_yaml
+from ultraslow_cli.config.document import MAX_BYTES, parse_yaml
+from ultraslow_cli.config.entry import Entry, from_python
 from ultraslow_cli.config.faults import Faults
 from ultraslow_cli.config.reading import read
 from ultraslow_cli.config.text import plain_spaces, read_text

@@ -1,36 +1,27 @@
-"""From the raw tree to validated keys: spellings, repeats, overrides and named problems."""
+"""From the raw tree to validated keys: repeats, overrides and named problems."""
 
 import re
 from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
-from ultraslow_cli.config import schema, values
-from ultraslow_cli.config.document import Entry, from_python
+from ultraslow_cli.config import values
+from ultraslow_cli.config.entry import Entry, from_python
 from ultraslow_cli.config.examples import PROBLEMS
 from ultraslow_cli.config.faults import Faults
+from ultraslow_cli.config.keys import KEYS, known_key
 from ultraslow_cli.config.kinds import check_keys
 from ultraslow_cli.config.schema import Config
 from ultraslow_cli.errors import InputError
-from ultraslow_cli.names import lookup, nearest, suggestion
+from ultraslow_cli.names import lookup, nearest
 from ultraslow_cli.studies import axes
 
-_SECTIONS: dict[str, type[BaseModel]] = {
-    name: field.annotation
-    for name, field in Config.model_fields.items()
-    if isinstance(field.annotation, type) and issubclass(field.annotation, BaseModel)
-}
-_KEYS = {"": list(Config.model_fields), "parameters": []} | {
-    name: list(m.model_fields) for name, m in _SECTIONS.items()
-}
 _RIVALS = {
     "grids.h": "grids.M",
     "grids.M": "grids.h",
     "grids.tau": "grids.N",
     "grids.N": "grids.tau",
 }
-_OTHER_NAMES = {"dx": "h", "Δx": "h", "dt": "tau", "Δt": "tau", "Nx": "M", "Mx": "M", "Nt": "N"}
-"""What scripts call the steps and counts of `grids`."""
 _REAL_LISTS = ("alpha", "beta", "grids.h", "grids.tau", "problem.domain", "problem.time")
 _LISTS = {
     *axes.KEYS.values(),
@@ -96,9 +87,9 @@ def _flatten(mapping: Entry, section: str, faults: Faults) -> dict[str, Entry]:
     seen: dict[str, str] = {}
     own = mapping.pairs or []
     for position, (written, value) in enumerate(own + mapping.merged):
-        if not section and value.aliased and nearest(written.text or "", _KEYS[""]) is None:
+        if not section and value.aliased and nearest(written.text or "", KEYS[""]) is None:
             continue  # a key that only holds an anchor for use below
-        if (key := _known(written, section, faults)) is None:
+        if (key := known_key(written, section, faults)) is None:
             continue
         if key in seen:
             if position < len(own):
@@ -110,37 +101,12 @@ def _flatten(mapping: Entry, section: str, faults: Faults) -> dict[str, Entry]:
 
 
 def _entries(key: str, value: Entry, faults: Faults) -> dict[str, Entry]:
-    if key not in _KEYS or (key == "problem" and value.text is not None):
+    if key not in KEYS or (key == "problem" and value.text is not None):
         return {key: value}
     if value.pairs is None and not _is_empty(value):
-        keys = ", ".join(_KEYS[key]) or "such as `eps: 0.1`"
+        keys = ", ".join(KEYS[key]) or "such as `eps: 0.1`"
         faults.add(key, f"takes keys of its own, indented below it: {keys}")
     return _flatten(value, key, faults)
-
-
-def _known(written: Entry, section: str, faults: Faults) -> str | None:
-    name, prefix = written.text or "", f"{section}." if section else ""
-    if section == "parameters":
-        if name.isidentifier():
-            return prefix + name
-        faults.add(prefix + name[:60], "is no name; use letters, digits and `_`", written.where)
-        return None
-    if other := lookup(name, _OTHER_NAMES):
-        name = _OTHER_NAMES[other] if section == "grids" else name
-    if key := lookup(name, _KEYS[section]):
-        return prefix + key
-    fix = suggestion(name, _KEYS[section])
-    for home, keys in _KEYS.items():
-        if lookup(name.rpartition(".")[2], keys):
-            fix = f"it belongs indented under `{home}:`" if home else "it belongs at the top level"
-    if other:
-        fix = "it belongs indented under `grids:`"
-    elif section == "grids" and re.fullmatch("[nmdh]_?[yz]", name.lower()):
-        fix = "all axes have the same step, which `h` or `M` gives"
-    if ":" in name:
-        fix = "put a space after the colon"
-    faults.add(prefix + name[:60], f"unknown key; {fix}", written.where)
-    return None
 
 
 def _overridden(
@@ -155,8 +121,8 @@ def _overridden(
             pairs = [pair for pair in before if not lookup(pair[0].text or "", [name])]
             value = Entry(value.where, pairs=[*pairs, (Entry(value.where, name), value)])
         head, dot, tail = dotted.partition(".")
-        section = lookup(head, filter(None, _KEYS)) if dot else None
-        if key := _known(Entry(value.where, tail if section else dotted), section or "", faults):
+        section = lookup(head, filter(None, KEYS)) if dot else None
+        if key := known_key(Entry(value.where, tail if section else dotted), section or "", faults):
             for found in (entries, changes):
                 for old in [
                     old for old in found if old == _RIVALS.get(key) or old.startswith(f"{key}.")
@@ -172,7 +138,7 @@ def _overridden(
 
 def _dimension(entries: dict[str, Entry]) -> int | None:
     try:
-        return schema.read_dimension(entries.get("dimension", Entry("")).text)
+        return values.dimension(entries.get("dimension", Entry("")).text)
     except InputError:
         return None  # reported with the other values
 

@@ -11,7 +11,6 @@ from pydantic_core import CoreSchema, core_schema
 from ultraslow_cli.config import values
 from ultraslow_cli.config.examples import PROBLEMS
 from ultraslow_cli.errors import InputError
-from ultraslow_cli.names import lookup
 
 _NUMBER = {"type": ["number", "string"]}
 _STEP_NAME = re.compile(r"(?<![^\W\d])(h|m|n|tau|τ)(?!\w)", re.IGNORECASE)
@@ -72,47 +71,6 @@ def _choice(*names: str) -> _Read:
     return _Read(values.choice(*names), {"enum": list(names)})
 
 
-def _parameters(raw: Any) -> dict[str, str | list[str]]:
-    return dict(raw)  # each is read with the study, so that its faults get its own line
-
-
-def _fine_grid(raw: Any) -> dict[str, int]:
-    counts = {lookup(key, "MN") or "": x for key, x in raw.items()} if isinstance(raw, dict) else {}
-    if not counts or "" in counts or len(counts) < len(raw):
-        raise InputError("give the counts of that grid, as in {N: 4096}, {M: 1024} or both")
-    return {key: values.count(2)(count) for key, count in counts.items()}
-
-
-def read_dimension(raw: Any) -> int:
-    if (found := values.number(raw)) not in (0, 1, 2, 3):
-        raise InputError(f"{raw} is out of range; it must be 1, 2 or 3, or 0 for an ODE")
-    return int(found)
-
-
-def _terms(raw: Any) -> list[dict[str, Any]]:
-    terms = []
-    for item in raw if isinstance(raw, list) else [raw]:
-        keys = item if isinstance(item, dict) else {}
-        term = {lookup(key, ("order", "weight")) or "": value for key, value in keys.items()}
-        if "order" not in term or "" in term or len(term) < len(keys):
-            raise InputError(
-                "each term has an `order` and a `weight`, as in [{order: 0.7, weight: 1}]; "
-                "quote a formula that holds a comma"
-            )
-        order, weight = term["order"], values.text(term.get("weight", "1"))
-        if isinstance(order, list) and len(order) != 2:
-            raise InputError("a distributed order is [a, b]; give several orders a term each")
-        order = list(map(values.text, order)) if isinstance(order, list) else values.text(order)
-        terms.append({"order": order, "weight": weight})
-    if not terms:
-        raise InputError("the list is empty; for a steady problem set `derivative: none`")
-    return terms
-
-
-def _components(raw: Any) -> list[str]:
-    return list(map(values.text, raw if isinstance(raw, list) else [raw]))
-
-
 def _key(description: str, default: Any = None) -> Any:
     return Field(default, description=description)
 
@@ -144,11 +102,11 @@ class ProblemKeys(_Keys):
     operator: Annotated[str | None, _choice("laplacian", "riesz")] = _key(
         "The fractional Laplacian, or the sum of the 1D operators along the axes."
     )
-    velocity: Annotated[list[str] | None, _Read(_components, _FORMULA.or_list().shape)] = _key(
-        "b in b·∇u: a formula for each axis."
+    velocity: Annotated[list[str] | None, _Read(values.components, _FORMULA.or_list().shape)] = (
+        _key("b in b·∇u: a formula for each axis.")
     )
     boundary: Annotated[str | None, _FORMULA] = _key("For β = 2, the Dirichlet values.")
-    terms: Annotated[list[dict[str, Any]] | None, _Read(_terms, _TERMS)] = _key(
+    terms: Annotated[list[dict[str, Any]] | None, _Read(values.terms, _TERMS)] = _key(
         "The terms in time, each with an order (or a range of orders) and a weight."
     )
     reaction: Annotated[str | None, _FORMULA] = _key("r(u), on the right-hand side.")
@@ -179,7 +137,9 @@ class ErrorKeys(_Keys):
     against: Annotated[
         Literal["exact", "refined", "fine"] | None, _choice("exact", "refined", "fine")
     ] = _key("The exact solution where there is one, else the grid before; or one finer grid.")
-    fine: Annotated[dict[str, int] | None, _Read(_fine_grid, _FINE_GRID)] = _key("That finer grid.")
+    fine: Annotated[dict[str, int] | None, _Read(values.fine_grid, _FINE_GRID)] = _key(
+        "That finer grid."
+    )
     part: Annotated[str | list[str], _choice("total", "time", "space").axis()] = _key(
         "All of the error, or that of one direction.", "total"
     )
@@ -203,7 +163,7 @@ class Config(_Keys):
     """A convergence study for ultraslow."""
 
     title: Annotated[str | None, _TEXT] = _key("The caption; by default made from the study.")
-    dimension: Annotated[int | None, _Read(read_dimension, {"enum": [0, 1, 2, 3]})] = _key(
+    dimension: Annotated[int | None, _Read(values.dimension, {"enum": [0, 1, 2, 3]})] = _key(
         "Of space; 0 is an ODE."
     )
     scheme: Annotated[list[str], _TEXT.or_list()] = _key("l2-1sigma, l1-2, l1 or a plug-in's.", [])
@@ -217,7 +177,7 @@ class Config(_Keys):
     ] = _key("The order in space, 0 < β ≤ 2.", [])
     parameters: Annotated[
         dict[str, str | list[str]],
-        _Read(_parameters, {"type": "object", "additionalProperties": _FORMULA.axis().shape}),
+        _Read(values.parameters, {"type": "object", "additionalProperties": _FORMULA.axis().shape}),
     ] = _key("Names of one's own: each a number, a formula in alpha and beta, or a list.", {})
     space: Annotated[str | list[str] | None, _TEXT.axis()] = _key(
         "wsgd (the default in 1D), centered or a plug-in's."

@@ -113,3 +113,44 @@ def interval(value: Any) -> tuple[float, float]:
 def box(value: Any) -> list[tuple[float, float]]:
     nested = isinstance(value, list) and any(isinstance(item, list) for item in value)
     return list(map(interval, value)) if nested else [interval(value)]
+
+
+def parameters(raw: Any) -> dict[str, str | list[str]]:
+    return dict(raw)  # each is read with the study, so that its faults get its own line
+
+
+def fine_grid(raw: Any) -> dict[str, int]:
+    counts = {lookup(key, "MN") or "": x for key, x in raw.items()} if isinstance(raw, dict) else {}
+    if not counts or "" in counts or len(counts) < len(raw):
+        raise InputError("give the counts of that grid, as in {N: 4096}, {M: 1024} or both")
+    return {key: count(2)(x) for key, x in counts.items()}
+
+
+def dimension(raw: Any) -> int:
+    if (found := number(raw)) not in (0, 1, 2, 3):
+        raise InputError(f"{raw} is out of range; it must be 1, 2 or 3, or 0 for an ODE")
+    return int(found)
+
+
+def terms(raw: Any) -> list[dict[str, Any]]:
+    found = []
+    for item in raw if isinstance(raw, list) else [raw]:
+        keys = item if isinstance(item, dict) else {}
+        term = {lookup(key, ("order", "weight")) or "": value for key, value in keys.items()}
+        if "order" not in term or "" in term or len(term) < len(keys):
+            raise InputError(
+                "each term has an `order` and a `weight`, as in [{order: 0.7, weight: 1}]; "
+                "quote a formula that holds a comma"
+            )
+        order, weight = term["order"], text(term.get("weight", "1"))
+        if isinstance(order, list) and len(order) != 2:
+            raise InputError("a distributed order is [a, b]; give several orders a term each")
+        order = list(map(text, order)) if isinstance(order, list) else text(order)
+        found.append({"order": order, "weight": weight})
+    if not found:
+        raise InputError("the list is empty; for a steady problem set `derivative: none`")
+    return found
+
+
+def components(raw: Any) -> list[str]:
+    return list(map(text, raw if isinstance(raw, list) else [raw]))
