@@ -27,6 +27,7 @@ NAMES = ["x", "t", "t0", "alpha"]
             "gamma(alpha)*sqrt(x)*log(t/t0)",
         ),
         ("sin(πx)", "sin(pi*x)"),
+        ("max(0,1-x,t)", "max(0, 1 - x, t)"),
         ("sin(-2πx^2/3) + π(1 - x)", "sin(-2*pi*x^2/3) + pi*(1 - x)"),
         ("t/2*πx", "t/2*pi*x"),
         ("（１－ｘ）＾２＊ｍａｘ（ｔ，０。５）", "(1-x)^2*max(t,0.5)"),
@@ -78,6 +79,9 @@ def test_pi_beside_a_number():
         ("(x > 0 & x < 1)", "`(0 < x < 1)`"),
         ("(0 < (0 < x < 1) < 1)", "cannot hold another"),
         ("t^{2 + x)", "`{` is never closed"),
+        ("max(x, 0,5)", "write `0.5`"),
+        ("min(-1,5, x)", "write `-1.5`"),
+        ("E_alpha(-t^alpha)", "`mittag_leffler(a, z)`"),
         ("np.load(x)", "unknown name `load`"),
     ],
 )

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import pairwise
 from typing import NoReturn
 
 from ultraslow_cli.errors import InputError
@@ -193,6 +194,10 @@ class _Parser:
         if name in ("min", "max"):
             if len(args) < 2:
                 self.fail(span, f"`{name}` takes two or more arguments")
+            for pair in pairwise(args) if len(args) > 2 else ():
+                place = pair[0].span[0], pair[1].span[1]
+                if re.fullmatch(r"-?\d+,\d+", text := half_width(self.text[slice(*place)])):
+                    self.fail(place, f"for a decimal comma write `{text.replace(',', '.')}`")
             return replace(self.fold(name, args), span=span)
         if name == "pow":
             if len(args) != 2:

@@ -83,6 +83,8 @@ def for_unknown(name: str, variables: Collection[str], called: bool) -> str:
         return f"did you mean `{'*'.join(name)}`?"
     if name[:-1] in variables and name[-1].isdecimal() and name[-1] > "1":
         return f"for a power write `{name[:-1]}^{name[-1]}`"
+    if called and re.fullmatch(r"e_\w*|mlf?", name):
+        return "for the Mittag-Leffler function write `mittag_leffler(a, z)`"
     if near := difflib.get_close_matches(name, names + FUNCTIONS, n=1, cutoff=0.7):
         return f"did you mean `{near[0]}`?"
     if called:
