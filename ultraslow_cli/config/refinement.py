@@ -71,7 +71,7 @@ class Refinement:
         return f"a {self._unequal[0]} mesh has no single step"
 
     def _coupling(self, way: str, given: dict[str, Any], cases: Cases) -> Formula:
-        formula = cases.formula(given[way].replace("τ", "tau"), *sorted(_STEP_NAMES))
+        formula = cases.formula(given[way], *sorted(_STEP_NAMES))
         if self._counts[_OTHER[way]] and _OTHER[way] not in self._keys:
             raise InputError("there is no other direction to couple it to; give numbers")
         other = " or ".join(f"`{name}`" for name in _RIVALS[_OTHER[way]])

@@ -11,9 +11,21 @@ from pydantic_core import CoreSchema, core_schema
 from ultraslow_cli.config import values
 from ultraslow_cli.config.examples import PROBLEMS
 from ultraslow_cli.errors import InputError
+from ultraslow_cli.names import half_width, lookup
 
 _NUMBER = {"type": ["number", "string"]}
-_STEP_NAME = re.compile(r"(?<![^\W\d])(h|m|n|tau|τ)(?!\w)", re.IGNORECASE)
+STEP_NAMES = {
+    "dx": "h",
+    "Δx": "h",
+    "dt": "tau",
+    "Δt": "tau",
+    "Nx": "M",
+    "Mx": "M",
+    "Nt": "N",
+    "τ": "tau",
+}
+"""What scripts call the steps and counts of `grids`."""
+_STEP_NAME = re.compile(rf"(?<![^\W\d])(h|m|n|tau|{'|'.join(STEP_NAMES)})(?!\w)", re.IGNORECASE)
 _PAIR = {"type": "array", "items": _NUMBER, "minItems": 2, "maxItems": 2}
 _FINE_GRID = {
     "type": "object",
@@ -58,13 +70,18 @@ class _Read:
 
         def read(raw: Any) -> Any:
             items = raw if isinstance(raw, list) else [raw]
-            if not any(isinstance(item, str) and _STEP_NAME.search(item) for item in items):
+            texts = [half_width(item).strip() for item in items if isinstance(item, str)]
+            if not any(map(_STEP_NAME.search, texts)):
                 return each.read(raw)
             if len(items) > 1:
                 raise InputError("a coupled step is one formula for all rows, as in `tau: h^2`")
-            return items[0].strip()
+            return _STEP_NAME.sub(_plain_step, texts[0])
 
         return _Read(read, each.shape)
+
+
+def _plain_step(written: re.Match[str]) -> str:
+    return STEP_NAMES.get(lookup(written[0], STEP_NAMES) or "", written[0])
 
 
 def _choice(*names: str) -> _Read:
