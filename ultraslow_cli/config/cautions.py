@@ -10,6 +10,7 @@ from ultraslow_cli.arrays import Array
 from ultraslow_cli.config.schema import Config
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.formulas.expression import ZERO, call
+from ultraslow_cli.formulas.tokens import standard_name, tokens_of
 from ultraslow_cli.problems.dirichlet import boundary_field
 from ultraslow_cli.problems.extremes import extremes
 from ultraslow_cli.problems.fields import Field, Sampler
@@ -59,6 +60,7 @@ def cautions(config: Config, statement: Statement, series: Sequence[Series]) -> 
         and not any("alpha" in x.tree.names for t in statement.terms for x in t)
     ):
         yield "`problem.terms` does not use `alpha`, so `alpha` is not the order of any term"
+    yield from _of_parameters(config, series)
     yield from _of_advection(series)
     if config.nonlinear != "implicit" and not statement.reaction:
         yield "`nonlinear` has no effect without `problem.reaction`"
@@ -70,6 +72,25 @@ def cautions(config: Config, statement: Statement, series: Sequence[Series]) -> 
         elif scheme.proved_below is not None and largest >= scheme.proved_below:
             yield f"the stability of {scheme} is not proved for α ≥ {scheme.proved_below:g}"
         yield from _of_grading(scheme, [each for each in own if each.case["mesh"] == "graded"])
+
+
+def _of_parameters(config: Config, series: Sequence[Series]) -> Iterator[str]:
+    """A misspelled `--set parameters.esp=2` would otherwise change nothing, in silence."""
+    if any(each.finest.has_own_solver for each in series):  # it may read any of them
+        return
+    texts = _texts([dict(config.problem), dict(config.grids), config.expect])
+    used = {standard_name(token.text) for text in texts for token in tokens_of(text)}
+    for name in config.parameters:
+        if standard_name(name) not in used:
+            yield f"warning: no formula uses the parameter `{name}`, so it has no effect"
+
+
+def _texts(value: object) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)
 
 
 def _of_solver(solver: Solver, config: Config) -> Iterator[str]:
