@@ -1,7 +1,7 @@
 """Lists and mappings in brackets, where YAML ends a value at every comma."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from ultraslow_cli.config.entry import Entry
@@ -10,6 +10,50 @@ from ultraslow_cli.names import half_width
 
 
 def list_of(where: str, items: list[Entry], source: str) -> Entry:
+    """`source` is its text if it stands in brackets."""
+    joined = _with_thousands(_with_arguments(items), source) if source else items
+    return Entry(where, items=joined, source=source if len(joined) == len(items) else "")
+
+
+def mapping_of(where: str, pairs: Iterable[tuple[Entry, Entry]]) -> Entry:
+    """What follows a comma within a value arrives as a key that has no value."""
+    own: list[tuple[Entry, list[Entry]]] = []
+    merged: list[tuple[Entry, Entry]] = []
+    for key, value in pairs:
+        if key.text == "<<":
+            for other in value.items or [value]:
+                if other.pairs is None:
+                    raise InputError(f"{key.where}: `<<` takes a mapping, such as `<<: *name`")
+                merged += other.pairs + other.merged
+        elif own and own[-1][1][0].text and value.is_empty:
+            own[-1][1].append(key)
+        else:
+            own.append((key, [value]))
+    found = []
+    for key, pieces in own:
+        value, *rest = _with_arguments(pieces)
+        while rest and re.match(r"\d", rest[0].text or ""):  # {tau: 0,001} is judged whole
+            value = Entry(value.where, f"{value.text},{rest.pop(0).text}")
+        found += [(key, value), *((other, Entry(other.where)) for other in rest)]
+    return Entry(where, pairs=found, merged=merged)
+
+
+def _with_arguments(pieces: Sequence[Entry]) -> list[Entry]:
+    """Commas within parentheses are put back into their formulas, as in [max(x, 0), 1]."""
+    joined: list[Entry] = []
+    start = depth = 0
+    for piece in pieces:
+        if not (depth > 0 and piece.text):
+            start, depth = len(joined), 0
+        joined.append(piece)
+        text = half_width(piece.text or "")
+        depth += text.count("(") - text.count(")")
+        if depth <= 0 and len(parts := joined[start:]) > 1:
+            joined[start:] = [Entry(parts[0].where, ",".join(str(x.text) for x in parts))]
+    return joined
+
+
+def _with_thousands(items: list[Entry], source: str) -> list[Entry]:
     """Commas that group thousands are put back into their numbers, to be judged whole.
 
     They are told from those of [64,128,256] by a zero after them, as in [1,024], or by a list that
@@ -27,27 +71,19 @@ def list_of(where: str, items: list[Entry], source: str) -> Entry:
             joined[-1] = Entry(joined[-1].where, f"{joined[-1].text},{text}")
         else:
             joined.append(item)
-    return Entry(where, items=joined, source=source if len(joined) == len(items) else "")
+    return joined
 
 
-def mapping_of(where: str, pairs: Iterable[tuple[Entry, Entry]]) -> Entry:
-    own: list[tuple[Entry, Entry]] = []
-    merged: list[tuple[Entry, Entry]] = []
-    for key, value in pairs:
-        if key.text == "<<":
-            for other in value.items or [value]:
-                if other.pairs is None:
-                    raise InputError(f"{key.where}: `<<` takes a mapping, such as `<<: *name`")
-                merged += other.pairs + other.merged
-        elif (
-            own
-            and own[-1][1].text
-            and value == Entry(value.where)
-            and re.match(r"\d", key.text or "")
-        ):
-            # In braces a comma ends a value, as in {tau: 0,001}; rejoined, it is judged whole.
-            before, start = own[-1]
-            own[-1] = before, Entry(start.where, f"{start.text},{key.text}")
-        else:
-            own.append((key, value))
-    return Entry(where, pairs=own, merged=merged)
+def with_decimal_points(entry: Entry) -> list[str] | None:
+    """The items of a list such as [0,3, 0,6], if its commas may be decimal ones."""
+    fixed = re.sub(r"(?<![\d./^])(\d+),(\d+)(?![\d./^])", r"\1.\2", entry.source)
+    return None if fixed == entry.source else re.split(r"\s*[,;]\s*", fixed.strip("[] "))
+
+
+def has_decimal_commas(entry: Entry) -> bool:
+    """Whether a list reads as [0,01] does, or as [1,5, 2], where spaces part the numbers."""
+    if re.search(r"(?<![\d.])0,0\d", entry.source):
+        return True
+    parts = re.split(r"\s*,\s+", entry.source.strip("[] "))
+    tight = [part for part in parts if "," in part]
+    return len(parts) > 1 and bool(tight) and all(re.fullmatch(r"-?\d+,\d+", x) for x in tight)

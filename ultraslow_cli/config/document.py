@@ -59,7 +59,7 @@ class _Builder:
         for event in self._events:
             if isinstance(event, yaml.NodeEvent):
                 entry = self._entry(event, 0)
-                if entry.pairs is None and entry.items is None and entry.text is None:
+                if entry.is_empty:
                     continue
                 if found.where != self._name:
                     raise InputError(

@@ -26,6 +26,10 @@ class Entry:
     size: int = 1
     aliased: bool = False
 
+    @property
+    def is_empty(self) -> bool:
+        return self.text is None and self.items is None and self.pairs is None
+
 
 def from_python(value: Any, where: str, depth: int = 0) -> Entry:
     """The tree of a mapping that a program made."""

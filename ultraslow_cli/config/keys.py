@@ -6,8 +6,8 @@ from pydantic import BaseModel
 
 from ultraslow_cli.config.entry import Entry
 from ultraslow_cli.config.faults import Faults
-from ultraslow_cli.config.schema import Config
-from ultraslow_cli.names import lookup, suggestion
+from ultraslow_cli.config.schema import STEP_NAMES, Config
+from ultraslow_cli.names import lookup, nearest, suggestion
 
 _SECTIONS: dict[str, type[BaseModel]] = {
     name: field.annotation
@@ -17,30 +17,52 @@ _SECTIONS: dict[str, type[BaseModel]] = {
 KEYS = {"": list(Config.model_fields), "parameters": []} | {
     name: list(m.model_fields) for name, m in _SECTIONS.items()
 }
-_OTHER_NAMES = {"dx": "h", "Δx": "h", "dt": "tau", "Δt": "tau", "Nx": "M", "Mx": "M", "Nt": "N"}
-"""What scripts call the steps and counts of `grids`."""
+_SYNONYMS = {
+    "advection": "velocity",
+    "convection": "velocity",
+    "diffusion": "diffusivity",
+    "kappa": "diffusivity",
+    "nonlinearity": "reaction",
+    "dirichlet": "boundary",
+    "bc": "boundary",
+}
+"""Other words for keys of `problem`. By its spelling, `advection` is nearest to `reaction`."""
 
 
-def known_key(written: Entry, section: str, faults: Faults) -> str | None:
+def known_key(written: Entry, section: str, faults: Faults, *, dotted: bool = False) -> str | None:
+    """`dotted` keys are those of overrides, which have no indentation."""
     name, prefix = written.text or "", f"{section}." if section else ""
     if section == "parameters":
-        if name.isidentifier():
+        if name.strip("_") and name.isidentifier():
             return prefix + name
-        faults.add(prefix + name[:60], "is no name; use letters, digits and `_`", written.where)
+        fix = "put a space after the colon" if ":" in name else "use letters, digits and `_`"
+        faults.add(prefix + name[:60], f"is no name; {fix}", written.where)
         return None
-    if other := lookup(name, _OTHER_NAMES):
-        name = _OTHER_NAMES[other] if section == "grids" else name
+    if other := lookup(name, STEP_NAMES):
+        name = STEP_NAMES[other] if section == "grids" else name
     if key := lookup(name, KEYS[section]):
         return prefix + key
-    fix = suggestion(name, KEYS[section])
-    for home, keys in KEYS.items():
-        if lookup(name.rpartition(".")[2], keys):
-            fix = f"it belongs indented under `{home}:`" if home else "it belongs at the top level"
-    if other:
-        fix = "it belongs indented under `grids:`"
-    elif section == "grids" and re.fullmatch("[nmdh]_?[yz]", name.lower()):
-        fix = "all axes have the same step, which `h` or `M` gives"
-    if ":" in name:
-        fix = "put a space after the colon"
-    faults.add(prefix + name[:60], f"unknown key; {fix}", written.where)
+    faults.add(prefix + name[:60], f"unknown key; {_fix(name, section, dotted)}", written.where)
     return None
+
+
+def _fix(name: str, section: str, dotted: bool) -> str:
+    if ":" in name:
+        return "put a space after the colon"
+    if section == "grids" and re.fullmatch("[nmdh]_?[yz]", name.lower()):
+        return "all axes have the same step, which `h` or `M` gives"
+    if synonym := lookup(name, _SYNONYMS):
+        return f"did you mean `problem.{_SYNONYMS[synonym]}`?"
+    first, last = name.partition(".")[0], name.rpartition(".")[2]
+    if dotted and first != name and (whole := lookup(first, KEYS[section])):
+        return f"`{whole}` has no keys of its own, so set it whole"
+    homes = [home for home, keys in KEYS.items() if lookup(last, keys)]
+    for home in homes[::-1] + ["grids"] * bool(lookup(name, STEP_NAMES)):
+        if dotted:
+            return f"write `{f'{home}.{last}'.lstrip('.')}`"
+        return f"it belongs indented under `{home}:`" if home else "it belongs at the top level"
+    fix = suggestion(name, KEYS[section])
+    if not section and name.isidentifier() and nearest(name, KEYS[section]) is None:
+        place = f"is `parameters.{name[:60]}`" if dotted else "belongs under `parameters:`"
+        fix += f"; a name of your own {place}"
+    return fix

@@ -1,11 +1,11 @@
 """From the raw tree to validated keys: repeats, overrides and named problems."""
 
-import re
 from typing import Any
 
 from pydantic import ValidationError
 
 from ultraslow_cli.config import values
+from ultraslow_cli.config.commas import has_decimal_commas, with_decimal_points
 from ultraslow_cli.config.entry import Entry, from_python
 from ultraslow_cli.config.examples import PROBLEMS
 from ultraslow_cli.config.faults import Faults
@@ -33,32 +33,31 @@ _LISTS = {
     "problem.terms",
     "problem.velocity",
 }
-_FORMULAS = [
-    f"problem.{key}"
-    for key in ("diffusivity", "exact", "source", "initial", "reaction", "boundary")
-]
+_FORMULAS = [f"problem.{key}" for key in ("diffusivity", "exact", "source", "initial", "reaction")]
 
 
 def read(root: Entry, overrides: list[tuple[str, Entry]], faults: Faults) -> Config:
     """The config, with faulty keys at their defaults."""
     if root.pairs is None:
-        empty = root.text is None and root.items is None
-        what = "is empty" if empty else "is not a mapping of `key: value` lines"
+        what = "is empty" if root.is_empty else "is not a mapping of `key: value` lines"
         raise InputError(
             f"{faults.places['']}: {what}; `ultraslow init` writes a config to start from"
         )
     entries = _flatten(root, "", faults)
     changes = _overridden(entries, overrides, faults)
     _expand_problem(entries, changes, faults)
-    entries = {key: entry for key, entry in (entries | changes).items() if not _is_empty(entry)}
+    entries = {key: entry for key, entry in (entries | changes).items() if not entry.is_empty}
     _refuse_lists(entries, faults)
+    _refuse_decimal_commas(entries, faults)
     check_keys(entries, _dimension(entries), faults)
     try:
         return Config.model_validate(_nested(entries))
     except ValidationError as error:
         for fault in error.errors():
             key = ".".join(map(str, fault["loc"]))
-            faults.add(key, _decimal_commas(key, entries.pop(key)) or str(fault["ctx"]["error"]))
+            entry = entries.pop(key)
+            fix = _decimal_commas(key, entry) if key in _REAL_LISTS else None
+            faults.add(key, fix or str(fault["ctx"]["error"]))
     return Config.model_validate(_nested(entries))
 
 
@@ -67,7 +66,9 @@ def _refuse_lists(entries: dict[str, Entry], faults: Faults) -> None:
     for key, entry in list(entries.items()):
         if entry.items is None or key in _LISTS or key.startswith("parameters."):
             continue
-        if key in _FORMULAS:
+        if key == "problem.boundary":
+            fix = "write one formula for all sides, as in `1 - x` for u(0) = 1 and u(1) = 0"
+        elif key in _FORMULAS:
             fix = "to vary it, use a name in the formula and list its values under `parameters`"
         elif key == "title":
             fix = "quote it if it starts with a bracket"
@@ -77,8 +78,13 @@ def _refuse_lists(entries: dict[str, Entry], faults: Faults) -> None:
         del entries[key]
 
 
-def _is_empty(entry: Entry) -> bool:
-    return entry.text is None and entry.items is None and entry.pairs is None
+def _refuse_decimal_commas(entries: dict[str, Entry], faults: Faults) -> None:
+    """Where whole numbers are valid too, nothing else would tell that [1,5, 2] is misread."""
+    for key, entry in entries.items():
+        is_free = key == "grids.grading" or key.startswith("parameters.")
+        if is_free and has_decimal_commas(entry) and (fix := _decimal_commas(key, entry)):
+            faults.add(key, f"{fix}, or put a space after every comma")
+            entries[key] = from_python(with_decimal_points(entry), entry.where)
 
 
 def _flatten(mapping: Entry, section: str, faults: Faults) -> dict[str, Entry]:
@@ -103,9 +109,9 @@ def _flatten(mapping: Entry, section: str, faults: Faults) -> dict[str, Entry]:
 def _entries(key: str, value: Entry, faults: Faults) -> dict[str, Entry]:
     if key not in KEYS or (key == "problem" and value.text is not None):
         return {key: value}
-    if value.pairs is None and not _is_empty(value):
-        keys = ", ".join(KEYS[key]) or "such as `eps: 0.1`"
-        faults.add(key, f"takes keys of its own, indented below it: {keys}")
+    if value.pairs is None and not value.is_empty:
+        keys = f": {', '.join(KEYS[key])}" if KEYS[key] else ", such as `eps: 0.1`"
+        faults.add(key, f"takes keys of its own, indented below it{keys}")
     return _flatten(value, key, faults)
 
 
@@ -119,10 +125,14 @@ def _overridden(
             dotted, name = dotted.rsplit(".", 1)
             before = (entries | changes).get("error.fine", value).pairs or []
             pairs = [pair for pair in before if not lookup(pair[0].text or "", [name])]
-            value = Entry(value.where, pairs=[*pairs, (Entry(value.where, name), value)])
+            pairs += [(Entry(value.where, name), value)] * (not value.is_empty)
+            value = Entry(value.where, pairs=pairs or None)
+        parameters = [key for key in entries | changes if key.startswith("parameters.")]
+        dotted = lookup(dotted, parameters) or dotted
         head, dot, tail = dotted.partition(".")
         section = lookup(head, filter(None, KEYS)) if dot else None
-        if key := known_key(Entry(value.where, tail if section else dotted), section or "", faults):
+        written = Entry(value.where, tail if section else dotted)
+        if key := known_key(written, section or "", faults, dotted=True):
             for found in (entries, changes):
                 for old in [
                     old for old in found if old == _RIVALS.get(key) or old.startswith(f"{key}.")
@@ -162,8 +172,7 @@ def _expand_problem(entries: dict[str, Entry], changes: dict[str, Entry], faults
             return
         else:
             raise InputError(
-                f"is missing, and the paper has no {dimension}D example; "
-                "add `problem: {exact: ...}`"
+                "is missing, and the paper's examples are in 1D and 2D; add `problem: {exact: ...}`"
             )
         entries |= {f"problem.{key}": from_python(value, "") for key, value in named.keys.items()}
 
@@ -188,11 +197,9 @@ def _raw(entry: Entry, depth: int = 0) -> Any:
 
 
 def _decimal_commas(key: str, entry: Entry) -> str | None:
-    """The fix for a faulty list such as [0,3, 0,6], if points in place of commas fix it."""
-    fixed = re.sub(r"(?<![\d./^])(\d+),(\d+)(?![\d./^])", r"\1.\2", entry.source)
-    if key not in _REAL_LISTS or fixed == entry.source:
+    """The fix for a list such as [0,3, 0,6], if points in place of commas make it valid."""
+    if (items := with_decimal_points(entry)) is None:
         return None
-    items = re.split(r"\s*[,;]\s*", fixed.strip("[] "))
     try:
         Config.model_validate(_nested({key: from_python(items, "")}))
     except ValidationError:
