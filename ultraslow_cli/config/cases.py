@@ -7,7 +7,7 @@ from typing import Any
 
 from ultraslow_cli.config import values
 from ultraslow_cli.config.faults import Faults
-from ultraslow_cli.config.schema import Config
+from ultraslow_cli.config.schema import STEP_NAMES, Config
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.formulas.parser import is_taken, parse
 from ultraslow_cli.names import fold, lookup
@@ -18,7 +18,7 @@ from ultraslow_cli.studies.axes import Case
 
 _TAKEN = {
     "a variable of the formulas": ["x", "y", "z", "t", "s", "u", "t0", "order"],
-    "a step or count of `grids`": ["h", "M", "tau", "N"],
+    "a step or count of `grids`": ["h", "M", "tau", "N", *STEP_NAMES],
     "an axis": list(axes.KEYS),
     "a column of the CSV": ["study", "dimension", "against", "relative", "error", "seconds"],
 }
@@ -44,7 +44,7 @@ class Cases:
         for axis in axes.in_order(self.parameters):
             given = config.at(axes.key_of(axis))
             self.values[axis] = list(self.parameters.get(axis, _as_list(given)))
-            if given == [] and faults.clear(axis):  # the study lacks it
+            if given == [] and faults.clear(axes.key_of(axis)):  # the study lacks it
                 self.values[axis] = [None]
             self.listed += [axis] * (isinstance(given, list) and axis not in FIRST_AXES)
 

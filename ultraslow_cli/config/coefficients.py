@@ -88,4 +88,5 @@ class _Case:
             point["t"] = float(self._statement.clock.time(np.array(found.point["s"])))
         place = ", ".join(f"{name} = {round(x, 7):z.6g}" for name, x in point.items())
         value = f"{round(found.value, 14):z.6g}{f' at {place}' * bool(place)}"
-        return f"`{formula.text}` is {value}{where(self._constants, formula)}"
+        subject = f"`{formula.text}` " * (formula.text != value)
+        return f"{subject}is {value}{where(self._constants, formula)}"

@@ -20,8 +20,12 @@ _TIME = ("t", "s", "t0")
 _ELSEWHERE = {
     "u": "only `problem.reaction` may depend on `u`; move that term there",
     **{name: f"{NO_TIME}; remove `{name}`" for name in (*_TIME, "alpha")},
+    **dict.fromkeys(
+        ("dirichlet", "neumann", "robin", "periodic"),
+        "only Dirichlet values are supported; give them as a formula, such as `0`",
+    ),
 }
-"""Names that mean something in other formulas."""
+"""Names that mean something, but not in this formula."""
 
 
 def statement_of(
@@ -75,10 +79,9 @@ def _check_transport(
     if boundary and boundary.tree != ZERO and fractional:
         faults.add("problem.boundary", f"needs β = 2, since {ZERO_OUTSIDE}; remove it")
     if keys.velocity is not None and config.dimension not in (None, len(keys.velocity)):
-        faults.add(
+        faults.add_once(
             "problem.velocity",
-            f"needs one formula for each axis, and has {len(keys.velocity)} for "
-            f"{config.dimension}; quote a formula that holds a comma",
+            f"needs one formula for each axis, and has {len(keys.velocity)} for {config.dimension}",
         )
 
 

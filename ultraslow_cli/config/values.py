@@ -15,6 +15,8 @@ _TRUE, _FALSE = ("true", "yes", "on"), ("false", "no", "off")
 
 
 def text(value: Any) -> str:
+    if value is None:
+        raise InputError("has an empty item; fill it in, or remove it")
     if not isinstance(value, str):
         raise InputError("takes one value; quote it if it starts with a bracket or brace")
     return value.strip()
@@ -133,23 +135,30 @@ def dimension(raw: Any) -> int:
 
 
 def terms(raw: Any) -> list[dict[str, Any]]:
-    found = []
-    for item in raw if isinstance(raw, list) else [raw]:
-        keys = item if isinstance(item, dict) else {}
-        term = {lookup(key, ("order", "weight")) or "": value for key, value in keys.items()}
-        if "order" not in term or "" in term or len(term) < len(keys):
-            raise InputError(
-                "each term has an `order` and a `weight`, as in [{order: 0.7, weight: 1}]; "
-                "quote a formula that holds a comma"
-            )
-        order, weight = term["order"], text(term.get("weight", "1"))
-        if isinstance(order, list) and len(order) != 2:
-            raise InputError("a distributed order is [a, b]; give several orders a term each")
-        order = list(map(text, order)) if isinstance(order, list) else text(order)
-        found.append({"order": order, "weight": weight})
-    if not found:
+    if raw == []:
         raise InputError("the list is empty; for a steady problem set `derivative: none`")
-    return found
+    return list(map(_term, raw if isinstance(raw, list) else [raw]))
+
+
+def _term(raw: Any) -> dict[str, Any]:
+    keys, given = ("order", "weight"), raw if isinstance(raw, dict) else {}
+    for key in (key for key in given if not lookup(key, keys)):
+        fix = "put a space after the colon" if ":" in key else suggestion(key, keys)
+        raise InputError(f"a term has the unknown key `{key[:60]}`; {fix}")
+    term = {lookup(key, keys): value for key, value in given.items()}
+    order, weight = map(term.get, keys)
+    if order is None or len(term) < len(given):
+        raise InputError(
+            "each term has one `order` and may have a `weight`, as in [{order: 0.7, weight: 2}]"
+        )
+    if isinstance(weight, list):
+        raise InputError("a term has one weight; to vary it, list its values under `parameters`")
+    if isinstance(order, list) and len(order) != 2:
+        raise InputError("a distributed order is [a, b]; give several orders a term each")
+    return {
+        "order": list(map(text, order)) if isinstance(order, list) else text(order),
+        "weight": "1" if weight is None else text(weight),
+    }
 
 
 def components(raw: Any) -> list[str]:
