@@ -12,7 +12,7 @@ from ultraslow_cli.errors import InputError
 from ultraslow_cli.reports.comparison import comparison_text
 
 
-@click.command(epilog="Example: ultraslow compare table4")
+@options.command(epilog="Example: ultraslow compare table4")
 @click.argument("result", type=options.NAME_OR_PATH)
 @click.argument("csv", type=options.PATH, required=False)
 @options.results

@@ -12,7 +12,7 @@ from ultraslow_cli.files import replacing
 from ultraslow_cli.names import lookup, suggestion
 
 
-@click.command(epilog="Example: ultraslow init mine.yaml --from examples/graded")
+@options.command(epilog="Example: ultraslow init mine.yaml --from examples/graded")
 @click.argument("file", type=options.PATH, default="study.yaml")
 @click.option(
     "--from", "name", default="examples/starter", metavar="NAME", help="Copy this bundled study."

@@ -3,15 +3,13 @@
 import re
 from pathlib import Path
 
-import click
-
 from ultraslow_cli.commands import options
 from ultraslow_cli.commands.terminal import out, spell
 from ultraslow_cli.config.examples import PROBLEMS, bundled
 from ultraslow_cli.reports.text import columns
 
 
-@click.command("list", epilog="Example: ultraslow list --plugin mine.py")
+@options.command("list", epilog="Example: ultraslow list --plugin mine.py")
 @options.plugins
 def listing(plugins: tuple[Path, ...]) -> None:
     """List the bundled studies, problems, schemes and stencils."""

@@ -8,7 +8,7 @@ from ultraslow_cli.commands import options, saved
 from ultraslow_cli.errors import InputError
 
 
-@click.command(epilog="Example: ultraslow plot study -o errors.pdf")
+@options.command(epilog="Example: ultraslow plot study -o errors.pdf")
 @click.argument("names", nargs=-1, type=options.NAME_OR_PATH, metavar="[RESULT...]")
 @click.option(
     "--output",

@@ -27,7 +27,7 @@ def _not_nan(_: click.Context, __: click.Parameter, value: float) -> float:
     return value
 
 
-@click.command(epilog="Example: ultraslow run study.yaml --set alpha=0.5 --check")
+@options.command(epilog="Example: ultraslow run study.yaml --set alpha=0.5 --check")
 @click.argument("configs", nargs=-1, required=True, type=options.NAME_OR_PATH, metavar="CONFIG...")
 @table_options
 @options.overrides

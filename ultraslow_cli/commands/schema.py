@@ -2,12 +2,11 @@
 
 import json
 
-import click
-
+from ultraslow_cli.commands import options
 from ultraslow_cli.commands.terminal import out
 
 
-@click.command(epilog="Example: ultraslow schema > config.schema.json")
+@options.command(epilog="Example: ultraslow schema > config.schema.json")
 def schema() -> None:
     """Print the config's JSON Schema, for editors."""
     from ultraslow_cli.config.schema import json_schema

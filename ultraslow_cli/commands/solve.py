@@ -11,7 +11,7 @@ from ultraslow_cli.files import check_writable
 from ultraslow_cli.reports.notes import poor_source
 
 
-@click.command(epilog="Example: ultraslow solve study.yaml --at 1.5,2 -o u.npz --plot u.pdf")
+@options.command(epilog="Example: ultraslow solve study.yaml --at 1.5,2 -o u.npz --plot u.pdf")
 @click.argument("config", type=options.NAME_OR_PATH)
 @click.option(
     "--output", "-o", type=options.PATH, metavar="FILE", help="A .npz or .csv file for the values."

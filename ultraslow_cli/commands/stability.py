@@ -10,7 +10,7 @@ from ultraslow_cli.commands.terminal import Exit, out, spell
 from ultraslow_cli.reports.text import columns
 
 
-@click.command(epilog="Example: ultraslow stability paper/table8 --set alpha=0.6")
+@options.command(epilog="Example: ultraslow stability paper/table8 --set alpha=0.6")
 @click.argument("config", type=options.NAME_OR_PATH)
 @options.overrides
 @options.plugins

@@ -10,7 +10,7 @@ from ultraslow_cli.errors import InputError
 from ultraslow_cli.reports.notes import notes_of
 
 
-@click.command(epilog="Example: ultraslow table study --latex --standalone -o study.tex")
+@options.command(epilog="Example: ultraslow table study --latex --standalone -o study.tex")
 @click.argument("names", nargs=-1, type=options.NAME_OR_PATH, metavar="[RESULT...]")
 @table_options
 @options.results
