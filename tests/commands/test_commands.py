@@ -1,3 +1,4 @@
+import io
 import json
 import os
 import re
@@ -190,12 +191,22 @@ def test_init_writes_a_config_that_passes_and_overwrites_nothing(cli):
     assert "45 of 45" in cli("run", "new/mine.yaml").stderr
 
 
+def test_the_keys_that_the_starter_has_in_comments_go_together(cli):
+    text = re.sub(r"(?m)^( *)# (?=[a-z]+: )", r"\1", cli("init", "-").stdout)
+    config = us.load(io.BytesIO(text.encode())).config
+    assert {"reaction", "velocity", "terms"} < set(config["problem"])
+    assert (list(config["parameters"]), config["error"]["part"]) == (["eps"], "space")
+
+
 def test_list(cli):
     text = cli("list", "--plugin", EXAMPLES / "plugin.py").stdout
     assert all(
         name in text
         for name in ("paper/table8", "examples/box", "example2", "l1-2", "bdf2", "centered4")
     )
+    assert "Solver" not in text
+    text = cli("list", "--plugin", EXAMPLES.parent / "solvers" / "compact.py").stdout
+    assert text.partition("\nSolver ")[2].splitlines()[2].startswith("compact ")
 
 
 @pytest.mark.parametrize("name", ["box", "decay", "rectangle", "subdiffusion"])

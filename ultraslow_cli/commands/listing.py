@@ -12,24 +12,26 @@ from ultraslow_cli.reports.text import columns
 @options.command("list", epilog="Example: ultraslow list --plugin mine.py")
 @options.plugins
 def listing(plugins: tuple[Path, ...]) -> None:
-    """List the bundled studies, problems, schemes and stencils."""
-    from ultraslow_cli.studies.methods import Catalogue, Plugin
+    """List the bundled studies, problems, schemes and stencils, and a plug-in's methods."""
+    from ultraslow_cli.spatial.stencil import Stencil
+    from ultraslow_cli.studies.methods import Catalogue, Method, Plugin
+    from ultraslow_cli.studies.solver import Solver
+    from ultraslow_cli.temporal.scheme import TimeScheme
 
     catalogue = Catalogue.of(map(Plugin.read, plugins))
+    methods: list[Method] = [*catalogue.schemes.values(), *catalogue.stencils.values()]
     sections = {
         ("Study", "About"): [(name, _about(path)) for name, path in bundled().items()],
         ("Problem", "Exact solution"): [
             (name, f"{named.keys['exact']} on {named.keys['domain']} in {named.dimension}D")
             for name, named in PROBLEMS.items()
         ],
-        ("Scheme", "Method"): [
-            (name, _summary(method)) for name, method in catalogue.schemes.items()
-        ],
-        ("Space", "Method"): [
-            (name, _summary(method)) for name, method in catalogue.stencils.items()
-        ],
     }
-    out("\n".join(columns(heads, rows, spell) for heads, rows in sections.items()))
+    for head, kind in (("Scheme", TimeScheme), ("Solver", Solver), ("Space", Stencil)):
+        sections[head, "Method"] = [
+            (method.name, _summary(method)) for method in methods if isinstance(method, kind)
+        ]
+    out("\n".join(columns(heads, rows, spell) for heads, rows in sections.items() if rows))
 
 
 def _summary(method: object) -> str:
