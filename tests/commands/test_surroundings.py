@@ -53,6 +53,14 @@ def test_closed_streams_give_no_traceback(cli):
     assert (ended.returncode, "empty" in ended.stderr) == (2, True)
 
 
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.parametrize("arguments", [["-h"], ["run", "-h"]])
+def test_help_on_a_full_disk_gives_no_traceback(arguments):
+    ended = shell('"$@" >/dev/full', *arguments)
+    assert ended.returncode == 2
+    assert ended.stderr == f"standard output cannot be written: {os.strerror(errno.ENOSPC)}\n"
+
+
 def test_hidden_files_are_not_results(cli):
     Path("results/old").mkdir(parents=True)
     Path("results/.ipynb_checkpoints").mkdir()

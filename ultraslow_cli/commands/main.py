@@ -12,6 +12,7 @@ from ultraslow_cli.commands import (
     compare,
     init,
     listing,
+    options,
     plot,
     run,
     schema,
@@ -24,9 +25,16 @@ from ultraslow_cli.errors import InputError, SolveError
 from ultraslow_cli.version import __version__
 
 
-class _Commands(click.Group):
+class _Commands(options.Command, click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except InputError as error:
+            tell(str(error))
+            sys.exit(Exit.BAD_INPUT)
 
     def invoke(self, ctx: click.Context) -> Any:
         before = signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -1,18 +1,36 @@
 """Options that several commands share, and what they stand for."""
 
+import io
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stdout
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
+from ultraslow_cli.commands.terminal import out
 from ultraslow_cli.config.examples import locate
 from ultraslow_cli.errors import InputError
 
 if TYPE_CHECKING:
     from ultraslow_cli.studies.study import Study
 
+
+class Command(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """What click prints here, such as the help, goes out as all other output does."""
+        printed = io.StringIO()
+        try:
+            with redirect_stdout(printed):
+                return super().parse_args(ctx, args)
+        finally:
+            if text := printed.getvalue():
+                out(text)
+
+
+command = partial(click.command, cls=Command)
 PATH = click.Path(path_type=Path, readable=False)
 NAME_OR_PATH = click.Path(readable=False)
 
