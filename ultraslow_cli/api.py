@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack, closing
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Literal
 
 from ultraslow_cli.analysis.imported import import_records
 from ultraslow_cli.config.examples import locate
@@ -21,7 +21,7 @@ from ultraslow_cli.reports.result import Result
 from ultraslow_cli.solvers.plan import Task
 from ultraslow_cli.solvers.solution import Solution, nearest_levels, solution
 from ultraslow_cli.studies.methods import Plugin
-from ultraslow_cli.studies.study import Row, Study
+from ultraslow_cli.studies.study import Row, Solve, Study
 
 
 def load(
@@ -92,22 +92,32 @@ def run_together(
 def solve(
     study: Study,
     *,
-    at: Sequence[float] | None = None,
+    at: Sequence[float] | Literal["all"] | None = None,
     jobs: int | None = None,
     progress: Callable[[float], None] = lambda _: None,
 ) -> Solution:
     """One solve on the finest grids, for the first value on each axis.
 
-    `at` are times, of which the nearest levels are kept; by default the last level is.
+    `at` are times, of which the nearest levels are kept, or "all"; by default the last level is.
     `jobs` is the number of cores to use; by default all are.
     `progress` hears the share that is done. Raises SolveError if the solve fails.
     """
     finest = study.series[0].finest
-    levels = [finest.steps] if at is None else nearest_levels(finest, at)
+    levels = _levels(finest, at)
     task = Task((Row(finest, None, Measure("refined", "l2", "final", False)),))
     memory.require("the solve", [task], machine.available(), 8 * len(levels) * finest.grid.size)
     with machine.threads_for(finest.grid.size, jobs or machine.cores()):
         return solution(finest, levels, progress)
+
+
+def _levels(finest: Solve, at: Sequence[float] | Literal["all"] | None) -> list[int]:
+    if at is None:
+        return [finest.steps]
+    if not isinstance(at, str):
+        return nearest_levels(finest, at)
+    if at != "all":
+        raise InputError(f'`at` takes a list of times or "all", not "{at}"')
+    return [finest.steps] if finest.problem.steady else list(range(finest.steps + 1))
 
 
 def read(path: str | PathLike[str], *, study: str | None = None) -> Result:

@@ -183,6 +183,18 @@ def test_solve_saves_arrays(cli):
     assert "outside" in cli("solve", "study.yaml", "-o", "u.npz", "--at", "3", code=2).stderr
 
 
+def test_solve_saves_the_whole_trajectory_of_an_ode(cli):
+    problem = {"exact": "1 + s"}  # for which L1 is exact
+    write(dimension=0, beta=None, scheme="l1", problem=problem, grids={"N": 8})
+    assert "--at all" in cli("solve", "study.yaml", "-o", "u.csv").stderr
+    cli("solve", "study.yaml", "-o", "u.csv", "--at", "all")
+    flat = np.genfromtxt("u.csv", delimiter=",", names=True)
+    assert flat["t"] == pytest.approx(np.linspace(1, 2, 9))
+    assert flat["u"] == pytest.approx(1 + np.log(flat["t"]))
+    with pytest.raises(us.InputError, match="a list of times"):
+        us.solve(us.load("study.yaml"), at="1.5")
+
+
 def test_init_writes_a_config_that_passes_and_overwrites_nothing(cli):
     cli("init")
     cli("run", "study.yaml", "--check")

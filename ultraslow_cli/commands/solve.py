@@ -1,6 +1,7 @@
 """`ultraslow solve`."""
 
 from pathlib import Path
+from typing import Literal
 
 import click
 
@@ -17,7 +18,9 @@ from ultraslow_cli.reports.notes import poor_source
     "--output", "-o", type=options.PATH, metavar="FILE", help="A .npz or .csv file for the values."
 )
 @click.option(
-    "--at", metavar="T1,T2", help="Keep the levels nearest these times (default: the last)."
+    "--at",
+    metavar="T1,T2",
+    help="Keep the levels nearest these times, or all (default: last).",
 )
 @click.option("--plot", type=options.PATH, metavar="FILE", help="Draw it, as .png, .pdf or .svg.")
 @options.overrides
@@ -63,8 +66,10 @@ def solve(
         progress.started(1, 0)
         solution = api.solve(study, at=times, jobs=jobs, progress=progress.advanced)
     notes = poor_source(solution.source_accuracy)
-    if at:
+    if isinstance(times, list):
         notes.append(f"kept the levels at t = {', '.join(f'{t:.6g}' for t in solution.t[:20])}")
+    elif output and times is None and solution.trajectory is not None:
+        notes.append("`u` holds the last level; --at all keeps the whole trajectory")
     tell_notes(study.name, notes, quiet=quiet)
     if output:
         solution_files.save_solution(solution, output)
@@ -72,9 +77,11 @@ def solve(
         solution_plots.plot_solution(solution, study.config.get("title", ""), plot)
 
 
-def _times(text: str) -> list[float]:
+def _times(text: str) -> list[float] | Literal["all"]:
     from ultraslow_cli.config.values import number
 
+    if text.strip().lower() == "all":
+        return "all"
     try:
         return [number(time) for time in text.split(",")]
     except InputError as error:

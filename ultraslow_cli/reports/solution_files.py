@@ -1,5 +1,6 @@
 """A solution as a file of numbers."""
 
+import math
 from dataclasses import fields
 from pathlib import Path
 
@@ -8,6 +9,9 @@ import numpy as np
 from ultraslow_cli.errors import InputError
 from ultraslow_cli.files import replacing
 from ultraslow_cli.solvers.solution import Solution
+
+_LINES_AT_ONCE = 10_000
+"""Small levels are written together, since a call of `savetxt` costs as much as many lines."""
 
 
 def check_ending(path: Path) -> None:
@@ -27,6 +31,9 @@ def save_solution(solution: Solution, path: Path) -> None:
         timed = solution.derivative != "none"
         file.write(",".join([*["t"] * timed, *axes, "u\n"]).encode())
         points = [x.ravel() for x in np.meshgrid(*(values[name] for name in axes), indexing="ij")]
-        for t, u in zip(solution.t, solution.u, strict=True):
-            columns = [*[np.full(u.size, t)] * timed, *points, u.ravel()]
+        size = math.prod(solution.u.shape[1:])
+        levels = max(1, _LINES_AT_ONCE // size)
+        for first in range(0, len(solution.t), levels):
+            t, u = solution.t[first : first + levels], solution.u[first : first + levels]
+            columns = [*[t.repeat(size)] * timed, *(np.tile(x, len(t)) for x in points), u.ravel()]
             np.savetxt(file, np.column_stack(columns), "%.17g", ",")
