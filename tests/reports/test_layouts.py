@@ -203,17 +203,28 @@ def test_a_parameter_named_r_is_not_the_grading():
     assert words(text)[1][:2] == ["r", "grading"]
 
 
-def test_different_results_never_share_a_label():
-    def labels(*records):
-        return re.findall(r"\\label\{(.*)\}", Format("latex").render(records))
+def labels(*records):
+    return re.findall(r"\\label\{(.*)\}", Format("latex").render(records))
 
+
+def test_labels_keep_the_form_that_papers_refer_to():
     plain = shapes.plain()
-    names = ["a_b", "a-b", "a b", "a=b", "实验", "结果", "study-1", "study:1"]
     split = shapes.laid_out(plain, ["beta"], ["scheme"])
-    found = [*labels(split), *(labels(replace(plain, name=name))[0] for name in names)]
-    assert found[:4] == ["tab:study:1", "tab:study:2", "tab:a_b", "tab:a-b"]
+    assert labels(split, replace(plain, name="my_study_alpha=0.5")) == [
+        "tab:study-1",
+        "tab:study-2",
+        "tab:my-study-alpha-0.5",
+    ]
+
+
+def test_different_results_never_share_a_label():
+    plain = shapes.plain()
+    names = ["a_b", "a-b", "a b", "a=b", "study-1"]
+    split = shapes.laid_out(plain, ["beta"], ["scheme"])
+    found = labels(split, *(replace(plain, name=name) for name in names))
+    found += [labels(replace(plain, name=name))[0] for name in ("实验", "结果")]
     other = replace(plain, fingerprint="other")
     assert labels(plain, other) == labels(other, plain)[::-1]
     found += labels(plain, plain, other)
-    assert len(set(found)) == 13
+    assert len(set(found)) == 12
     assert all(re.fullmatch(r"[\w.:-]+", label, re.ASCII) for label in found)

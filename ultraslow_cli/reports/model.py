@@ -101,7 +101,7 @@ def tables(record: Record) -> list[Table]:
         title = title_of(record)
         if named:
             title = title + " (" + naming(record, sheet[0], named) + ")"
-        label = _label(record.name) + (f":{number}" if len(sheets) > 1 else "")
+        label = _label(record.name, f"-{number}" if len(sheets) > 1 else "")
         heads = [members[0] for members in columns.values()]
         found.append(Table(record, title, label, apart, down, across, groups, heads))
     return found
@@ -109,18 +109,34 @@ def tables(record: Record) -> list[Table]:
 
 def all_tables(records: Sequence[Record]) -> list[Table]:
     """No two have one label, or one title."""
-    found = []
-    for record, name in zip(records, distinct_names(records), strict=True):
-        namesakes = [other.fingerprint for other in records if other.name == record.name]
-        # Where it can be, the mark is the result's own, so that it survives a change of order.
-        mark = record.fingerprint if namesakes.count(record.fingerprint) == 1 else name
-        suffix = f":{_digest(mark)}" if len(namesakes) > 1 else ""
-        found += [(replace(table, label=table.label + suffix), name) for table in tables(record)]
+    named = zip(records, distinct_names(records), strict=True)
+    found = [(table, name) for record, name in named for table in tables(record)]
     counts = Counter(table.title.plain for table, _ in found)
+    claims: dict[str, list[Record]] = {}
+    for table, _ in found:
+        claims.setdefault(table.label, []).append(table.record)
     return [
-        replace(table, title=table.title + f" [{name}]") if counts[table.title.plain] > 1 else table
+        replace(
+            table,
+            label=table.label + _mark(table.record, name, claims[table.label]),
+            title=table.title + f" [{name}]" if counts[table.title.plain] > 1 else table.title,
+        )
         for table, name in found
     ]
+
+
+def _mark(record: Record, distinct_name: str, sharing: list[Record]) -> str:
+    """What tells a result from the others that would have its label.
+
+    Where it can be, the mark is the result's own, so that it survives a change of order.
+    """
+    if len(sharing) == 1:
+        return ""
+    namesakes = [other.fingerprint for other in sharing if other.name == record.name]
+    if len(namesakes) == 1:
+        return f":{_digest(record.name)}"
+    is_own = namesakes.count(record.fingerprint) == 1
+    return f":{_digest(record.name + record.fingerprint if is_own else distinct_name)}"
 
 
 def distinct_names(records: Sequence[Record]) -> list[str]:
@@ -132,10 +148,11 @@ def distinct_names(records: Sequence[Record]) -> list[str]:
     ]
 
 
-def _label(name: str) -> str:
-    """No name keeps a colon, so what follows one cannot be mistaken for part of a name."""
-    safe = re.sub(r"[^A-Za-z0-9._-]", "-", name)
-    return f"tab:{safe}" + (f":{_digest(name)}" if safe != name else "")
+def _label(name: str, number: str) -> str:
+    """Papers refer to it, so its form is fixed. A hash stands for letters that a label lacks."""
+    safe = re.sub(r"[^A-Za-z0-9.]", "-", name)
+    is_lost = any(char.isalnum() and not char.isascii() for char in name)
+    return f"tab:{safe}{number}" + f":{_digest(name)}" * is_lost
 
 
 def _digest(text: str) -> str:
