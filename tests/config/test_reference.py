@@ -38,6 +38,8 @@ def read(tmp_path):
         "α,1/h,error,order\n0.3,8,5.18e-5\n0.3,16,1.3e-5,1.99\n",
         "h,α=0.3\n1/8,5.18e-5 (-)\n1/16,1.3e-5 (1.99)\n",
         "α,,h=1/8,h=1/16\n0.3,Error,5.18e-5,1.3e-5\n,Order,,1.99\n",
+        "α，h，error，order\n0.3，1/8，5.18e-5\n0.3，1/16，1.3e-5，1.99\n".encode("gbk"),
+        "α,h,Spatial error,Spatial order\n0.3,1/8,5.18e-5\n0.3,1/16,1.3e-5,1.99\n",
         "alpha,h,误差,收敛阶\n0.3,1/8,5.18e-5,\n0.3,1/16,1.3e-5,1.99\n",
         "|α|h|Error|Order|\n|--|--|--|--|\n|0.3|1/8|5.18e-5|-|\n||1/16|1.3e-5|1.99|\n",
     ],
@@ -154,3 +156,10 @@ def test_an_empty_cell_is_not_filled_from_another_group(read):
 def test_faults(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_latex_and_grouped_thousands_are_told_their_fix(read):
+    with pytest.raises(InputError, match="looks like LaTeX"):
+        read("N & error \\\\\n8 & 1e-3 \\\\\n")
+    with pytest.raises(InputError, match="for thousands write `1024`"):
+        read("N;error\n1,024;1e-3\n")

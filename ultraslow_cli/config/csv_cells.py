@@ -54,6 +54,8 @@ def _read(column: str, text: str) -> Setting:
     written = _plain(text)
     if column == "dimension" and _number(written) == 0:
         return Setting(written, 0)
+    if column in ("M", "N") and re.fullmatch(r"[1-9]\d{0,2}[.,](?!000)\d{3}", text):
+        raise InputError(f"{text} is not whole; for thousands write `{re.sub('[.,]', '', text)}`")
     if column in ("M", "N", "dimension"):
         return Setting(written, values.count(1)(written))
     if column not in ("error", "order", "alpha", "beta", "h", "tau"):

@@ -19,7 +19,7 @@ _HEADER_WITHIN = 50
 """Lines. More above the first header are no title."""
 _FAULTS_SHOWN = 20
 _WIDE_GAPS, _GAPS = r"\s{2,}", r"\s+"
-_MARKS = ",;\t|"
+_MARKS = ",;\t|，；"
 _WITH_ORDER = re.compile(r"(.*\d) *\( *(-?\d+[.,]\d+|[-–—*]+) *\)")
 """1.30e-5 (1.99)."""
 
@@ -38,6 +38,10 @@ def read_entries(path: Path) -> tuple[list[Entry], list[str]]:
     if path.suffix.lower() in (".xlsx", ".xls", ".ods", ".mat", ".npy", ".npz"):
         raise InputError(f"{path}: is not text; save the table as CSV")
     text, notes = read_text(path, str(path), MAX_BYTES)
+    if re.search(r"(?m)^[^&\n]*&.*\\\\", text):
+        raise InputError(
+            f"{path}: looks like LaTeX; put `;` for each `&`, and remove `\\\\` and the rules"
+        )
     try:
         separator = _separator(text)
         rows = list(_rows(text, separator))

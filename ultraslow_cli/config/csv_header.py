@@ -124,6 +124,12 @@ def _repeated(heads: list[Head]) -> Head | None:
 
 def _in_context(heads: list[Head]) -> list[Head]:
     """What a head means beside the others."""
+    labels = {head.fixed.get("scheme", "").lower() for head in heads if head.name == "error"}
+    if labels in ({"temporal"}, {"spatial"}):  # it names the refined direction, and no scheme
+        heads = [
+            replace(head, fixed={k: text for k, text in head.fixed.items() if k != "scheme"})
+            for head in heads
+        ]
     literal = {head.name for head in heads if head.is_literal}
     errors = [k for k, head in enumerate(heads) if head.name == "error"]
     of_schemes = any("scheme" in heads[k].fixed for k in errors)
