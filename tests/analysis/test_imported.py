@@ -43,6 +43,12 @@ def test_orders_follow_the_true_steps(read, head, steps, sizes, rounded):
     assert any("looks rounded" in note for note in result.notes) == rounded
 
 
+def test_digits_that_the_file_lacks_are_warned_of(cli):
+    Path("errors.csv").write_text("N,error\n8,0.0055\n16,1.7e-3\n")
+    assert "padded with zeros; add --digits 2" in cli("table", "errors.csv", "-q").stderr
+    assert cli("table", "errors.csv", "--digits", 2).stderr == ""
+
+
 def test_nothing_is_claimed_that_the_file_does_not_say(read):
     result = read("h,error\n0.5,4\n0.25,1\n")
     said = {name: x for name, x in result.rows[1].items() if x is not None}

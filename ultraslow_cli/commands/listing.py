@@ -12,7 +12,7 @@ from ultraslow_cli.reports.text import columns
 @options.command("list", epilog="Example: ultraslow list --plugin mine.py")
 @options.plugins
 def listing(plugins: tuple[Path, ...]) -> None:
-    """List the bundled studies, problems, schemes and stencils, and a plug-in's methods."""
+    """List the bundled studies, problems and methods."""
     from ultraslow_cli.spatial.stencil import Stencil
     from ultraslow_cli.studies.methods import Catalogue, Method, Plugin
     from ultraslow_cli.studies.solver import Solver

@@ -73,4 +73,19 @@ class Format:
 
     def notes(self, record: Record) -> list[str]:
         """What its reader should know of the record in this format."""
-        return overflow_notes(record, self._style) if self.name == "latex" else []
+        if self.name in ("csv", "json"):
+            return []
+        overflow = overflow_notes(record, self._style) if self.name == "latex" else []
+        return _missing_digits(record, self._style.digits) + overflow
+
+
+def _missing_digits(record: Record, shown: int) -> list[str]:
+    """Of errors from elsewhere, 5.5e-9 would otherwise pass for 5.50e-9."""
+    errors = [x for series in record.series for row in series.rows if (x := row.outcome.error)]
+    for digits in range(1, shown) if errors and not record.config else ():
+        if all(float(f"{error:.{digits}g}") == error for error in errors):
+            return [
+                f"warning: the errors have fewer than {shown} digits, and are padded with zeros; "
+                f"add --digits {digits}"
+            ]
+    return []
