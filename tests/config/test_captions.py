@@ -70,3 +70,9 @@ def test_a_steady_problem_has_no_scheme_or_time():
     assert study(scheme=None, alpha=None, problem=problem, grids={"M": [4, 8]}).title == (
         "Spatial convergence for the steady problem: error in the ℓ² norm"
     )
+
+
+def test_a_linearized_reaction_is_named():
+    problem = {"initial": 1, "reaction": "-u^3"}
+    assert "linearized reaction" in study(problem=problem, nonlinear="linearized").title
+    assert "linearized" not in study(problem=problem, nonlinear=["implicit", "linearized"]).title

@@ -98,13 +98,15 @@ def _steps(config: Config, series: Sequence[Series], statement: Statement) -> It
 
 
 def _others(config: Config, first: Series) -> Iterator[str]:
-    """The single parameters, and a stencil that is not the usual one."""
+    """The single parameters, and the methods that are not the usual ones."""
     for name in config.parameters:
         if name not in first.axes:
             yield f"{symbol(name).plain} = {formula(first.case[name]).plain}"
     usual = "wsgd" if config.dimension == 1 else "centered"
     if "space" not in first.axes and config.space and first.case["space"] != usual:
         yield f"the {first.case['space']} stencil"
+    if config.problem.reaction and config.nonlinear == "linearized":
+        yield "the linearized reaction"
 
 
 def _measure(series: Sequence[Series], statement: Statement) -> str:

@@ -25,7 +25,8 @@ def plan_text(studies: list[Study], tasks: list[Task], spell: Spell) -> str:
         for study in studies
         for solve in study.solves
     ]
-    heads = ["Study", "Case", "α", "β", "M", "N", "Unknowns", "Engine", "History", "Memory"]
+    case = "Case" if any(solve.remark for solve in needs) else "Scheme"
+    heads = ["Study", case, "α", "β", "M", "N", "Unknowns", "Engine", "History", "Memory"]
     peak = memory.in_units(max(needs.values()))
     return (
         f"{columns(heads, rows, spell)}\n{len(rows)} solves, {len(needs)} of them distinct; "
