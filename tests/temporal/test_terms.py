@@ -141,7 +141,7 @@ def test_a_plugin_made_of_moments_takes_the_terms_and_others_are_refused(tmp_pat
 @pytest.mark.parametrize(
     ("terms", "message"),
     [
-        ([{"order": 1.2}], "the order `1.2` is 1.2; it must be above 0 and at most 1"),
+        ([{"order": 1.2}], "the order is 1.2; it must be above 0 and at most 1"),
         ([{"order": "alpha*t^2"}], "is 1.2 at t = 2 (at α = 0.3)"),
         ([{"order": "s"}], "is 0 at t = 1"),
         ([{"order": "0.5 + 0.6*exp(-1e6*(t - 1.37)^2)"}], "is 1.1 at t = 1.37"),
@@ -154,7 +154,7 @@ def test_a_plugin_made_of_moments_takes_the_terms_and_others_are_refused(tmp_pat
         ([{"order": [0, 1], "weight": "order - 0.5"}], "not negative"),
         ([{"order": 0.5, "weight": 0}], "every weight is zero"),
         ([{"order": 0.5, "weight": "x"}], "unknown name `x`"),
-        ([{"oder": 0.5}], "each term has an `order`"),
+        ([{"oder": 0.5}], "unknown key `oder`; did you mean `order`?"),
     ],
 )
 def test_one_message_names_the_cause(cli, terms, message):

@@ -64,18 +64,15 @@ def solution(
     wanted, s = np.array(levels, dtype=int), mesh.nodes(np.arange(mesh.steps + 1))
     u = _with_boundary(solve, s[wanted])
     interior = u[:, *(slice(1, -1),) * len(grid.shape)]
-    norm, norms, trajectory = (
-        np.empty(len(s)),
-        LevelNorms(),
-        None if grid.shape else np.empty(len(s)),
-    )
+    norm, norms, rising = np.empty(len(s)), LevelNorms(), np.argsort(wanted)
+    trajectory = None if grid.shape else np.empty(len(s))
     for event in levels_of(solve, Batch({solve}, report)):
         if isinstance(event, Levels):
             norm[event.numbers] = norms(grid, "l2", event)
             if trajectory is not None:
                 trajectory[event.numbers] = event.values()[:, 0]
             first, last = event.numbers[[0, -1]]
-            for k in np.flatnonzero((wanted >= first) & (wanted <= last)):
+            for k in rising[slice(*np.searchsorted(wanted, [first, last + 1], sorter=rising))]:
                 interior[k] = event.values(wanted[k] - first).reshape(grid.shape)
         elif event.failure:
             raise SolveError(f"{solve}: {event.failure}")
