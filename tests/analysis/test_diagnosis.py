@@ -127,7 +127,7 @@ def test_trials_are_announced_unless_quiet(cli):
 
 def test_the_measured_pollution_is_the_fixed_steps_error():
     (note,) = run(grids={"M": 400, "N": [64, 128, 256]}).notes
-    measured = float(note.split("it is ")[1].split(",")[0])
+    measured = float(note.split("the error in space is ")[1].split(",")[0])
     assert measured == pytest.approx(run(grids={"M": 400, "N": 8192}).rows[0]["error"], rel=0.05)
 
 
@@ -184,6 +184,19 @@ def test_the_example_plugin_converges_on_both_engines(engine, keys, order):
     assert result.check() == []
 
 
+@pytest.fixture
+def own_solver(tmp_path, monkeypatch):
+    """The diagnosis of a solver, as if its finest solve had taken so many seconds."""
+    (tmp_path / "mine.py").write_text(OWN_SOLVER)
+
+    def diagnose(seconds, **keys):
+        monkeypatch.setattr(budget, "_seconds", lambda _: seconds)
+        keys = {"beta": 2, "problem": {"exact": "s^2*sin(pi*x)", "diffusivity": 0.1}} | keys
+        return diagnosis(run(plugins=[tmp_path / "mine.py"], scheme="mine", **keys))
+
+    return diagnose
+
+
 @pytest.mark.parametrize(
     ("cause", "override", "keys"),
     [
@@ -196,11 +209,15 @@ def test_the_example_plugin_converges_on_both_engines(engine, keys, order):
         ),
     ],
 )
-def test_a_solver_of_ones_own_is_diagnosed_without_parts(tmp_path, cause, override, keys):
-    (tmp_path / "mine.py").write_text(OWN_SOLVER)
-    keys = {"beta": 2, "problem": {"exact": "s^2*sin(pi*x)", "diffusivity": 0.1}} | keys
-    found = diagnosis(run(plugins=[tmp_path / "mine.py"], scheme="mine", **keys))
+def test_a_solver_of_ones_own_is_diagnosed_without_parts(own_solver, cause, override, keys):
+    found = own_solver(seconds=0, **keys)
     assert (found.cause, found.mend[0]) == (cause, override)
+
+
+def test_a_slow_solver_of_ones_own_gets_no_trial_on_much_finer_grids(own_solver):
+    found = own_solver(seconds=60, grids={"M": 8, "N": [6, 9, 12]})
+    assert (found.cause, found.mend) == ("unknown", ())
+    assert "further trials would take too long" in found.evidence
 
 
 def test_trials_run_on_the_cluster():

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from distributed import Client, LocalCluster
-from support import COMMAND, l1_plugin, study, wait_for, write
+from support import COMMAND, ROOT, column, l1_plugin, study, wait_for, write
 
 import ultraslow_cli as us
 
@@ -59,6 +59,11 @@ def cluster_of(workers, **options):
     )
 
 
+def worker_of(address):
+    command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
+    return [*command, "--nthreads=1", "--host=127.0.0.1", "--dashboard-address=127.0.0.1:0"]
+
+
 def slow_run(address, steps):
     """Sleeps in each block of steps while the file `slow` exists."""
     Path("slow").touch()
@@ -69,9 +74,7 @@ def slow_run(address, steps):
 
 def test_a_run_says_when_there_are_no_workers_and_the_scheduler_needs_no_package(start):
     address = start(sys.executable, "-c", SCHEDULER_WITHOUT_THE_PACKAGE).stdout.readline().strip()
-    worker = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--no-nanny"]
-    worker += ["--nthreads=1", "--host=127.0.0.1", "--dashboard-address=127.0.0.1:0"]
-    run = start(*slow_run(address, 2048))
+    run, worker = start(*slow_run(address, 2048)), worker_of(address)
     warning = f"warning: the cluster at {address} has no workers; waiting for one\n"
     assert run.stderr.readline() == warning
     first = start(*worker)
@@ -82,6 +85,20 @@ def test_a_run_says_when_there_are_no_workers_and_the_scheduler_needs_no_package
     start(*worker)
     assert run.wait(60) == 0
     assert us.read("results/study.json").rows[0]["error"] > 0
+
+
+def test_a_solver_of_ones_own_runs_on_a_worker_that_lacks_its_file(start):
+    solvers = ROOT / "configs" / "solvers"
+    plugin = Path("compact.py")
+    plugin.write_bytes((solvers / plugin).read_bytes())
+    config = us.load(solvers / "compact.yaml", plugins=[plugin])
+    expected = column(us.run(config), "error")
+    plugin.unlink()
+    with cluster_of(0) as cluster:
+        start(*worker_of(cluster.scheduler_address))
+        wait_for(lambda: cluster.scheduler.workers)
+        found = column(us.run(config, scheduler=cluster.scheduler_address), "error")
+    assert found == pytest.approx(expected, rel=1e-6)
 
 
 def test_ctrl_c_stops_the_workers_tasks(start):

@@ -1,11 +1,13 @@
 """How much the trials of one study may compute.
 
-Work is estimated and never timed, so that a diagnosis is the same on every machine.
+Work is estimated and not timed, so that a diagnosis is the same on every machine. Only a plug-in
+solver, whose cost nothing else can tell, is judged by the seconds that it took.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 from ultraslow_cli.problems.fields import source_terms
+from ultraslow_cli.records.record import Outcome
 from ultraslow_cli.solvers.engines import by_engine
 from ultraslow_cli.solvers.march import history_of
 from ultraslow_cli.studies.study import Row, Solve, Study
@@ -28,13 +30,20 @@ _WEIGHT = 2e-8 * SECOND
 """For each of the N² weights of a direct history."""
 _SOURCE_STEP = 2e-2 * SECOND
 """For each step at which a source that is not separable is derived anew."""
+_SOLVER_GROWTH = 2
+"""A plug-in solver may hold dense matrices and sum its whole history, so its cost is taken to
+grow like this power of its unknowns and of its steps."""
 
 
 class Budget:
     """Trials run in rounds, and those of one round share their work."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, outcomes: Mapping[Row, Outcome]) -> None:
         self._study = study
+        finest = (series.rows[-1] for series in study.series if series.finest.has_own_solver)
+        self._solver_rate = max(
+            (SECOND * _seconds(outcomes[row]) / _extent(row.solve) for row in finest), default=0
+        )
         self._paid = {row.untimed() for series in study.series for row in series.rows}
         self._round: set[Solve] = set()
         self._spent = 0.0
@@ -46,7 +55,7 @@ class Budget:
     def price(self, rows: Iterable[Row]) -> float:
         """What these rows add to the round."""
         new = self._unpaid(rows) - self._round
-        return _work(self._round | new) - _work(self._round) if new else 0.0
+        return self._work(self._round | new) - self._work(self._round) if new else 0.0
 
     def buy(self, rows: Collection[Row]) -> bool:
         if not self._spend(self.price(rows)):
@@ -66,21 +75,33 @@ class Budget:
 
     def _spend(self, work: float) -> bool:
         if self._total is None:
-            self._total = max(_LEAST, _SHARE * _work(self._study.solves))
+            self._total = max(_LEAST, _SHARE * self._work(self._study.solves))
         if self._spent + work > self._total:
             return False
         self._spent += work
         return True
 
+    def _work(self, solves: Collection[Solve]) -> float:
+        theirs = sum(_extent(solve) for solve in solves if solve.has_own_solver)
+        ours = [solve for solve in solves if not solve.has_own_solver]
+        return _SOLVE * len(solves) + self._solver_rate * theirs + _built_in_work(ours)
 
-def _work(solves: Collection[Solve]) -> float:
-    loops = {each if each.has_own_solver else each.derivative: each for each in solves}.values()
+
+def _seconds(outcome: Outcome) -> float:
+    return outcome.seconds + outcome.setup_seconds
+
+
+def _extent(solve: Solve) -> float:
+    return float(solve.grid.size * solve.steps) ** _SOLVER_GROWTH
+
+
+def _built_in_work(solves: Collection[Solve]) -> float:
+    loops = {each.derivative: each for each in solves}.values()
     meshes = [each.mesh for each in loops]
-    direct = [each.steps for each in loops if each.has_own_solver or history_of(each) == "direct"]
+    direct = [each.steps for each in loops if history_of(each) == "direct"]
     derived = (solve for solve in solves if solve.problem.derives_source)
     return (
         sum(engine.work(own) for engine, own in by_engine(solves).items())
-        + _SOLVE * len(solves)
         + _STEP * sum(mesh.steps * (1 + (mesh.grading or 0) / _DOUBLING_GRADING) for mesh in meshes)
         + _WEIGHT * sum(steps**2 for steps in direct)
         + _SOURCE_STEP * sum(each.steps for each in derived if source_terms(each.problem) is None)

@@ -98,7 +98,7 @@ class Bench:
     """Makes the trials of one study, within its budget."""
 
     def __init__(self, study: Study, outcomes: Mapping[Row, Outcome]) -> None:
-        self.study, self.budget = study, Budget(study)
+        self.study, self.budget = study, Budget(study, outcomes)
         self.cut_short: set[int] = set()
         """The ids of the study's series for which a trial was beyond the budget."""
         self._outcomes = outcomes
