@@ -16,7 +16,7 @@ _AHEAD = 2
 """So many more grids take an order past an accident."""
 _STALLED = 0.03
 """An order that moves by less than this share of its gap, twice running, will not close it."""
-_NEGLIGIBLE = 0.3
+_NEGLIGIBLE = 0.25
 """The other direction's error is left in a fix only below this share of the error that remains."""
 
 
@@ -72,9 +72,9 @@ class Inquiry:
         return limit * self.pace(self.way) > self.own.expected + margin
 
     def works(self, trial: Trial | None) -> Steps[Trial | None]:
-        """The trial, if `--check` would pass it. A narrow pass on cheaper grids is made in full."""
-        if trial and trial.meets_order and trial.cheap and abs(trial.gap) > TOLERANCE / 2:
-            trial = yield from self.bench.trial(self.own, trial.overrides, in_full=True)
+        """The trial, if `--check` would pass it."""
+        if trial and trial.meets_order:
+            trial = yield from self.bench.confirmed(self.own, trial)
         if not (trial and trial.overrides and trial.meets_order):
             return None
         return None if (yield from trust.doubt(self.bench, self.own, trial)) else trial

@@ -72,6 +72,12 @@ def cheaper(series: Series) -> Overrides:
     return coarse_grid(series) if _thinned(solve.grid) != solve.grid else {}
 
 
+def halved(series: Series) -> Overrides:
+    """Half the count in the fixed direction."""
+    way: Direction = "space" if series.refines_time else "time"
+    return _fixed(series, way, counts(series, way)[-1] // 2)
+
+
 def coarse_grid(series: Series) -> Overrides:
     solve = series.finest
     if not solve.grid.domain:

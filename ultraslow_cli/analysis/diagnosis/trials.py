@@ -127,6 +127,21 @@ class Bench:
         record = yield from self.compute(own, series)
         return Trial(series, record, changes) if record else None
 
+    def confirmed(self, own: Trial, trial: Trial) -> Steps[Trial | None]:
+        """A cheap trial is made in full, unless the fixed grid cannot decide whether it passes.
+
+        The full grid moves its order by less than one that is half as fine does.
+        """
+        if not trial.cheap or abs(trial.gap) <= TOLERANCE / 2:
+            return trial
+        savings = overrides.cheaper(self.series(own, trial.overrides) or trial.series)
+        rough = self.series(own, trial.overrides | savings | overrides.halved(trial.series))
+        if rough and (record := (yield from self.compute(own, rough))):
+            shift = abs(Trial(rough, record, {}).order - trial.order)
+            if abs(trial.gap) + shift <= TOLERANCE:
+                return trial
+        return (yield from self.trial(own, trial.overrides, in_full=True))
+
     def in_passing(self, own: Trial, changes: Overrides) -> None:
         """Adds a finest row that may be wanted later to the next trial, whose work it can share."""
         series = self.series(own, changes)
