@@ -13,6 +13,10 @@ DENSE_SIZE = 256
 """Up to this many unknowns the operator is diagonalised outright."""
 USUAL_POLES = 16
 """Typical for smooth data; rough data can take several times as many."""
+FINEST_CELLS = 2**16
+"""Beyond this, the errors of a study are so tiny that the tolerances could show."""
+_SOLVED = 1e-12
+"""A tenth of what a space may be off by."""
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -65,7 +69,7 @@ class KrylovSpace:
         self._counts: list[int] = []
         self._modes: Modes | None = None
         if initial.any():
-            self._add(initial)
+            self._add(initial, np.zeros_like(initial))
             self._initial[0] = initial @ operator.apply(self._basis[0])
 
     @property
@@ -79,7 +83,8 @@ class KrylovSpace:
                 return added > 0
             pole = self._lowest * self._spread ** ((0.2 + self.poles * _GOLDEN) % 1)
             solved = self._operator.solve_each(pole, self._chains, self._tolerances())
-            self._chains = list(map(self._add, solved))
+            pairs = zip(solved, self._chains, strict=True)
+            self._chains = [self._add(x, rhs - pole * x) for x, rhs in pairs]
             self._counts.append(self._count)
             self._modes = None
             tick()
@@ -114,8 +119,9 @@ class KrylovSpace:
         understate what a source that oscillates in time asks of the space.
         """
         k, chains = self._count, len(self._chains)
+        best = TOLERANCE if self._operator.grid.cells > FINEST_CELLS else _SOLVED
         if self.poles < 2 or self._counts[-1] - self._counts[-2] < chains:
-            return [TOLERANCE] * chains
+            return [best] * chains
         gram, (inverses, rotation) = self._gram[:k, :k], self._diagonalise(k)
         data = np.vstack([self._sources[:, :k], self._initial[:k] @ gram])
         shifts = 1j * self._lowest * self._spread ** np.linspace(0, 1.2, 13)
@@ -123,23 +129,27 @@ class KrylovSpace:
         modal = (data @ rotation) / (1 + shifts[:, None, None] * inverses)
         sizes = np.sqrt(np.abs(modal) ** 2 @ inverses)[..., None]
         shares = np.abs(modal @ rotation[-chains:].T) * np.sqrt(gram.diagonal()[-chains:]) / sizes
-        return [TOLERANCE / min(1, max(share, 1e-10)) for share in shares.max(axis=(0, 1))]
+        return [best / min(1, max(share, 1e-10)) for share in shares.max(axis=(0, 1))]
 
     def _diagonalise(self, count: int) -> tuple[Array, Array]:
         inverses, rotation = np.linalg.eigh(self._gram[:count, :count])
         return np.maximum(inverses, 1e-17 * inverses.max(initial=0)), rotation
 
-    def _add(self, vector: Array) -> Array:
-        """Appends what is new in the vector, and returns that from which its chain goes on."""
-        k, basis = self._count, self._basis[: self._count]
-        new = vector / np.abs(vector).max()
+    def _add(self, vector: Array, rough_image: Array) -> Array:
+        """Appends what is new in the vector, and returns that from which its chain goes on.
+
+        The first pass of Gram-Schmidt needs A·vector only roughly, as the solve has left it.
+        """
+        k, basis, scale = self._count, self._basis[: self._count], np.abs(vector).max()
+        new = (vector - (basis @ rough_image) @ basis) / scale
         for _ in range(2):
             image = self._operator.apply(new)
             energy, shares = new @ image, basis @ image
             new = new - shares @ basis
-        remainder = energy - shares @ shares
-        if not remainder > energy / 2:  # a second pass that still cancels has found nothing new
-            return np.asarray(vector / np.abs(vector).max())
+            if (remainder := energy - shares @ shares) > energy / 2:
+                break
+        else:  # a second exact pass that still cancels has found nothing new
+            return np.asarray(vector / scale)
         if k == len(self._basis):  # an address space may be limited, so room is reserved late
             self._basis = np.empty((min(len(self._gram), k + k // 2), len(new)))
             self._basis[:k] = basis

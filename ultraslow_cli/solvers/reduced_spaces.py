@@ -12,7 +12,7 @@ from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.solvers.engine import Batch
 from ultraslow_cli.solvers.forcing import Forcing, separated
-from ultraslow_cli.solvers.krylov import DENSE_SIZE, KrylovSpace, Modes
+from ultraslow_cli.solvers.krylov import DENSE_SIZE, FINEST_CELLS, KrylovSpace, Modes
 from ultraslow_cli.solvers.levels import Peaks, SolutionSize
 from ultraslow_cli.solvers.march import System, history_of, march
 from ultraslow_cli.solvers.space import SpaceDiscretization, SpaceKey
@@ -159,7 +159,7 @@ def _stiffness(solve: Solve) -> float:
 
 def _needs_margin(solve: Solve) -> bool:
     """Whether a second pass would be dear, or the errors so tiny that the tolerance could show."""
-    return solve.steps > 256 or solve.grid.cells > 2**16
+    return solve.steps > 256 or solve.grid.cells > FINEST_CELLS
 
 
 def _stride(space: KrylovSpace, solve: Solve) -> int:

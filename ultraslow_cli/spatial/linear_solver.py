@@ -135,10 +135,10 @@ class LinearSolver:
         x, direction = np.zeros_like(residual), inverse(residual)
         if (size := math.sqrt(direction @ direction)) <= enough:
             return direction
-        # A correction that is wanted to a few digits needs its products to no more.
-        rough = len(self.grid.shape) > 1 and _SINGLE_DIGITS * size < enough and fits_single(size)
-        energy = residual @ direction
+        energy, goal = residual @ direction, max(tolerance * size, enough)
         for _ in range(_MAX_ITERATIONS):
+            # Once only a few more digits are wanted, the products need no more than those.
+            rough = len(self.grid.shape) > 1 and _SINGLE_DIGITS * size < goal and fits_single(size)
             image = shift * direction
             image += self.operator.apply(direction.astype(np.float32) if rough else direction)
             if not (curvature := direction @ image) > 0:
@@ -146,7 +146,8 @@ class LinearSolver:
             residual -= np.multiply(image, energy / curvature, out=image)
             x += np.multiply(direction, energy / curvature, out=image)
             error = inverse(residual)
-            if error @ error <= max(tolerance**2 * (x @ x), enough**2):
+            size, goal = math.sqrt(error @ error), max(tolerance * math.sqrt(x @ x), enough)
+            if size <= goal:
                 return x + error
             previous, energy = energy, residual @ error
             direction *= energy / previous
