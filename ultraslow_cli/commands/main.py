@@ -78,7 +78,7 @@ def start() -> None:
     # Plots go to files. A notebook exports a backend, and without it matplotlib fails to import.
     os.environ["MPLBACKEND"] = "agg"
     # Imports and configs leave little garbage, and looking for it costs a tenth of a short run.
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)
     try:
         main(prog_name="ultraslow")
     finally:

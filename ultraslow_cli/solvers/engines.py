@@ -1,6 +1,7 @@
 """Which engine takes a solve, and the levels of solves whatever their engines."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import chain
 
 from ultraslow_cli.solvers.engine import Batch, Engine
@@ -11,6 +12,7 @@ from ultraslow_cli.solvers.stepping import STEPPING
 from ultraslow_cli.studies.study import Solve
 
 
+@lru_cache(maxsize=4096)
 def engine_of(solve: Solve) -> Engine:
     if solve.has_own_solver:
         return PLUGIN
