@@ -6,7 +6,6 @@ import pytest
 import ultraslow_cli as us
 from ultraslow_cli.solvers.system.discretization import SpaceDiscretization, SpaceKey
 from ultraslow_cli.spatial.banded import Banded
-from ultraslow_cli.spatial.linear_solver import LinearSolver
 
 
 def solver_for(cells, problem, space="centered"):
@@ -33,7 +32,7 @@ def test_two_copies_equal_the_dense_matrix(problem, space):
 
 
 def test_refinement_removes_the_round_off_of_a_fine_grid(monkeypatch):
-    monkeypatch.delattr(LinearSolver, "_conjugate_gradients")
+    monkeypatch.delattr("ultraslow_cli.spatial.linear_solver.conjugate_gradients")
     cells = 2**18
     mode = np.sin(np.pi * np.arange(1, cells) / cells)
     eigenvalue = (2 * cells * np.sin(np.pi / 2 / cells)) ** 2

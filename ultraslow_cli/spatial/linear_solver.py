@@ -1,7 +1,6 @@
 """Solution of linear systems (A + shift) x = b by elimination, preconditioned CG or GMRES."""
 
 import math
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -14,39 +13,23 @@ from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.spatial.banded import Banded
 from ultraslow_cli.spatial.grid import Grid
+from ultraslow_cli.spatial.iterations import ShiftedSystem, Tolerances, conjugate_gradients, gmres
 from ultraslow_cli.spatial.mass import Mass, WithMass
-from ultraslow_cli.spatial.operators import Operator, fits_single_precision
+from ultraslow_cli.spatial.operators import Operator
 from ultraslow_cli.spatial.preconditioners import Preconditioner
-from ultraslow_cli.spatial.spectrum import Inverse
 
 DENSE_SIZE = 256
 """Up to this many unknowns, an operator is cheap to form and diagonalise as a dense matrix."""
 TOLERANCE = 1e-13
 """The default limit for the error of a solve, relative to the norm of its solution."""
-_MAX_ITERATIONS = 1200
 _NEARLY_SYMMETRIC_ITERATIONS = 20
 _MAX_ELIMINATION_ERROR = 1e-3
 """Elimination is used if the bound on its relative error is below this."""
 _MAX_REFINEMENTS = 6
-_SINGLE_PRECISION_ACCURACY = 1e-4
-"""The relative accuracy that CG can reach with products in single precision. It includes a margin
-for the condition number of the matrix of a time step.
-"""
-_GMRES_RESTART = 60
-"""The number of iterations in one cycle of restarted GMRES."""
-_GMRES_CYCLE_TOLERANCE = 1e-6
-"""The factor by which one cycle of GMRES tries to reduce the residual."""
 _NEAR_ROUND_OFF = 1e-10
 """If the preconditioned residual stops decreasing below this fraction of the solution, GMRES treats
 it as the round-off error of the products and stops.
 """
-
-
-class IndefiniteError(SolveError):
-    """The conjugate gradient method found that its matrix is not positive definite."""
-
-    def __init__(self) -> None:
-        super().__init__("the matrix of a step is not positive definite")
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,21 +145,22 @@ class LinearSolver:
         if not math.isfinite(scale):
             raise SolveError("the solution overflowed")
         factor = self._tolerance_factor(shift)
-        arguments = shift, inverse, rhs / scale, factor * tolerance, factor * enough / scale
+        system = ShiftedSystem(self.operator.apply, shift, inverse, len(self.grid.shape) > 1)
+        arguments = system, rhs / scale, Tolerances(factor * tolerance, factor * enough / scale)
         is_symmetric = self.operator.symmetric and definite
         if not is_symmetric:
-            x = self._gmres(*arguments)
+            x = gmres(*arguments, factor * _NEAR_ROUND_OFF)
         elif self.mass and np.ndim(shift):
             # With the mass matrix, a variable shift leaves the matrix only nearly symmetric. CG is
             # cheaper than GMRES, and its result is right if it converges.
             try:
-                x = self._conjugate_gradients(
+                x = conjugate_gradients(
                     *arguments, self.grid.weighted, _NEARLY_SYMMETRIC_ITERATIONS
                 )
             except SolveError:
-                x = self._gmres(*arguments)
+                x = gmres(*arguments, factor * _NEAR_ROUND_OFF)
         else:
-            x = self._conjugate_gradients(*arguments, self.weighted, _MAX_ITERATIONS)
+            x = conjugate_gradients(*arguments, self.weighted)
         x = scale * x
         if self.grid.has_constant_mode and is_symmetric and not np.ndim(shift) and shift > 0:
             # The mean of x is known. With it, time steps conserve the mean up to round-off.
@@ -271,83 +255,3 @@ class LinearSolver:
         # Without a Dirichlet side, diffusion spreads the shift over the constant mode.
         lowest = max(self.lowest, min(self.base, mean) / 10)
         return (lowest + smallest) / (lowest + mean) if mean else 1.0
-
-    def _conjugate_gradients(
-        self,
-        shift: Array | float,
-        inverse: Inverse,
-        rhs: Array,
-        tolerance: float,
-        absolute_tolerance: float,
-        weighted: Callable[[Array], Array],
-        iterations: int,
-    ) -> Array:
-        direction = inverse(rhs)
-        if (error_norm := math.sqrt(direction @ direction)) <= absolute_tolerance:
-            return direction
-        x, residual = np.zeros(len(rhs)), rhs.copy()
-        energy = weighted(residual) @ direction
-        goal = max(tolerance * error_norm, absolute_tolerance)
-        for _ in range(iterations):
-            # If only a few more digits are needed, a product in single precision is sufficient.
-            use_single = (
-                len(self.grid.shape) > 1
-                and _SINGLE_PRECISION_ACCURACY * error_norm < goal
-                and fits_single_precision(error_norm)
-            )
-            product = shift * direction
-            product += self.operator.apply(
-                direction.astype(np.float32) if use_single else direction
-            )
-            if not (curvature := direction @ weighted(product)) > 0:
-                raise IndefiniteError
-            residual -= np.multiply(product, energy / curvature, out=product)
-            x += np.multiply(direction, energy / curvature, out=product)
-            error = inverse(residual)
-            error_norm, goal = (
-                math.sqrt(error @ error),
-                max(tolerance * math.sqrt(x @ x), absolute_tolerance),
-            )
-            if error_norm <= goal:
-                return x + error
-            previous_energy, energy = energy, weighted(residual) @ error
-            direction *= energy / previous_energy
-            direction += error
-        raise SolveError(f"conjugate gradients did not converge in {iterations} iterations")
-
-    def _gmres(
-        self,
-        shift: Array | float,
-        inverse: Inverse,
-        rhs: Array,
-        tolerance: float,
-        absolute_tolerance: float,
-    ) -> Array:
-        from scipy.sparse.linalg import LinearOperator, gmres
-
-        def product(v: Array) -> Array:
-            return inverse(self.operator.apply(v) + shift * v)
-
-        matrix = LinearOperator((len(rhs),) * 2, product, dtype=float)
-        x, error, previous_norm = np.zeros_like(rhs), inverse(rhs), math.inf
-        goal = max(tolerance * float(np.linalg.norm(error)), absolute_tolerance)
-        round_off = _NEAR_ROUND_OFF * self._tolerance_factor(shift)
-        for _ in range(max(1, _MAX_ITERATIONS // _GMRES_RESTART)):
-            error_norm = float(np.linalg.norm(error))
-            if error_norm <= goal or previous_norm / 2 < error_norm < round_off * np.linalg.norm(x):
-                return np.asarray(x + error)
-            # The preconditioner may work in single precision, and is then linear only to that
-            # accuracy. One cycle therefore does not try to gain more digits than that.
-            correction, unfinished = gmres(
-                matrix,
-                error,
-                rtol=_GMRES_CYCLE_TOLERANCE,
-                atol=goal,
-                restart=_GMRES_RESTART,
-                maxiter=1,
-            )
-            x += correction
-            if not unfinished and goal >= _GMRES_CYCLE_TOLERANCE * error_norm:
-                return x
-            error, previous_norm = inverse(rhs - self.operator.apply(x) - shift * x), error_norm
-        raise SolveError(f"GMRES did not converge in {_MAX_ITERATIONS} iterations")

@@ -9,7 +9,7 @@ from support import column, run, study
 import ultraslow_cli as us
 from ultraslow_cli.solvers.engines import krylov, reduced, reduced_spaces, stepping
 from ultraslow_cli.solvers.time_loop.extrapolation import Extrapolation
-from ultraslow_cli.spatial import linear_solver
+from ultraslow_cli.spatial import iterations
 from ultraslow_cli.spatial.toeplitz import Toeplitz
 
 
@@ -108,7 +108,7 @@ def test_where_no_space_is_large_enough_auto_steps_and_reduced_fails(monkeypatch
 
 @pytest.mark.parametrize("engine", ["reduced", "stepping"])
 def test_a_solve_that_does_not_converge_is_named_and_gives_no_number(monkeypatch, engine):
-    monkeypatch.setattr(linear_solver, "_MAX_ITERATIONS", 1)
+    monkeypatch.setattr(iterations, "_MAX_ITERATIONS", 1)
     result = us.run(study(grids={"M": 300, "N": 4}, engine=engine))
     assert result.rows[0]["error"] is None
     assert "α = 0.5, β = 1.5, M = 300, N = 4: conjugate gradients did not" in result.failures[0]

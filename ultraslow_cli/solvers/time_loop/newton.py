@@ -11,7 +11,8 @@ from ultraslow_cli.errors import SolveError
 from ultraslow_cli.solvers.time_loop.block_solvers import StepError
 from ultraslow_cli.solvers.time_loop.extrapolation import Extrapolation
 from ultraslow_cli.solvers.time_loop.reaction import Reaction
-from ultraslow_cli.spatial.linear_solver import IndefiniteError, LinearSolver
+from ultraslow_cli.spatial.iterations import IndefiniteError
+from ultraslow_cli.spatial.linear_solver import LinearSolver
 
 _MAX_ITERATIONS = 50
 _MAX_HALVINGS = 60
