@@ -13,6 +13,7 @@ from ultraslow_cli.solvers.measurement.tasks import Task
 from ultraslow_cli.solvers.system.discretization import SpaceKey
 from ultraslow_cli.solvers.time_loop.march import history_of
 from ultraslow_cli.spatial.grid import Grid
+from ultraslow_cli.spatial.line_preconditioner import LINE_SIZES, LINE_VECTORS
 from ultraslow_cli.spatial.stencil import StencilWithMass
 from ultraslow_cli.studies.study import Solve
 
@@ -56,6 +57,8 @@ def _space_doubles(solve: Solve) -> float:
     dimension = len(problem.domain)
     # The FFTs need these vectors. In 1D, several linear systems are solved at the same time.
     work_vectors = 40 if dimension == 1 else 8 + 2 * 2**dimension
+    if dimension == 1 and problem.beta < 2 and size in LINE_SIZES:
+        work_vectors += LINE_VECTORS
     terms = source_terms(problem)
     profiles = len(terms[1]) + 1 if terms else 1
     if not problem.spatial_terms.symmetric:

@@ -9,10 +9,12 @@ import numpy as np
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.spatial.differences import Differences
 from ultraslow_cli.spatial.grid import Grid
+from ultraslow_cli.spatial.line_preconditioner import LINE_SIZES, LinePreconditioner
 from ultraslow_cli.spatial.mass import Mass
 from ultraslow_cli.spatial.operators import Operator, Sum
 from ultraslow_cli.spatial.preconditioners import Preconditioner, ScaledSpectral, SparseLU, Spectral
 from ultraslow_cli.spatial.spectrum import Inverse, Spectrum
+from ultraslow_cli.spatial.toeplitz import multiple_of_toeplitz
 
 _STRONG_ADVECTION = 10
 """If advection exceeds diffusion by this factor in some mode, the spectral preconditioner is
@@ -61,7 +63,11 @@ def preconditioner_for(
             return sparse_lu
     if not kappa.ndim:
         exact = isinstance(stiffness, Differences) and not coefficients.velocity
-        return Spectral(spectrum, min_kappa, exact=exact)
+        spectral = Spectral(spectrum, min_kappa, exact=exact)
+        multiple = multiple_of_toeplitz(stiffness)
+        if multiple and len(grid.shape) == 1 and grid.size in LINE_SIZES:
+            return LinePreconditioner(*multiple, mass, spectral)
+        return spectral
     if not coefficients.divergence:
         return ScaledSpectral(spectrum, kappa, mass, symmetric=False)
     if _steepest_log_slope(grid, kappa) < _MAX_LOG_SLOPE:

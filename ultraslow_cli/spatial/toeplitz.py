@@ -8,7 +8,7 @@ from scipy import fft
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.spatial.grid import Grid
-from ultraslow_cli.spatial.operators import Operator, fits_single_precision
+from ultraslow_cli.spatial.operators import Operator, Scaled, fits_single_precision
 from ultraslow_cli.spatial.stencil import Stencil
 
 
@@ -64,6 +64,10 @@ class Toeplitz(Operator):
         spectrum = fft.dctn(column, type=1)[(slice(1, -1),) * len(self.shape)]
         return np.asarray(self._scale * np.maximum(abs(spectrum), 1e-16 * abs(spectrum).max()))
 
+    def weights_in_domain(self) -> Array:
+        """Return h^-β w_k for the distances k from 0 to M along each axis with M cells."""
+        return np.asarray(self._scale * self._weights[*(slice(n + 2) for n in self.shape)])
+
     @property
     def largest_eigenvalue_bound(self) -> float:
         """An upper bound for the eigenvalues of A.
@@ -84,6 +88,15 @@ class Toeplitz(Operator):
         symbol = self._scale * fft.dctn(self._weights, type=1)
         mirror = [(0, k - 1) for k in self._half_lengths[:-1]]
         return np.asarray(np.pad(symbol, [*mirror, (0, 0)], mode="reflect"))
+
+
+def multiple_of_toeplitz(operator: Operator) -> tuple[Toeplitz, float] | None:
+    """Return A and κ if the operator is κA with a Toeplitz matrix A and a number κ > 0."""
+    if not (isinstance(operator, Scaled) and isinstance(operator.operator, Toeplitz)):
+        return None
+    if np.ndim(operator.factor) or not operator.factor > 0:
+        return None
+    return operator.operator, float(operator.factor)
 
 
 def _accurate_symbol_1d(weights: Array, sums: Array) -> Array:

@@ -27,7 +27,7 @@ def test_known_vectors_save_solves_and_change_no_digit(monkeypatch):
 
 
 def test_the_kept_discretisations_stay_within_their_limit(monkeypatch):
-    monkeypatch.setattr(discretization, "_MAX_KEPT_DOUBLES", 50_000)
+    monkeypatch.setattr(discretization, "_MAX_KEPT_DOUBLES", 80_000)
     clear_caches_for_timing()
     for cells in range(600, 606):
         solution(0.4, cells)

@@ -22,7 +22,7 @@ from ultraslow_cli.spatial.stencil import Stencil
 from ultraslow_cli.studies.study import Solve
 
 _LARGEST_KEPT_GRID = 2**15
-_MAX_KEPT_DOUBLES = 10**7
+_MAX_KEPT_DOUBLES = 15 * 10**6
 _MAX_KEPT_COUNT = 128
 _KEEPING = Lock()
 
@@ -94,7 +94,7 @@ class SpaceDiscretization:
     def memory_estimate(self) -> int:
         """Estimate how many doubles the operator and the cached data hold."""
         by_pole = [x for known in list(self.krylov_vectors.values()) for x in list(known.values())]
-        return self.grid.size * (15 + 8 * len(self._source_profiles) + sum(map(len, by_pole)))
+        return self.grid.size * (40 + 8 * len(self._source_profiles) + sum(map(len, by_pole)))
 
     def of_unknowns(self, node: Node, u: Array, s: float) -> Array:
         """Evaluate a formula in u at each unknown."""

@@ -1,0 +1,130 @@
+"""A nearly exact inverse of a Toeplitz matrix A on a line, with which CG needs one or two products.
+
+Let θ_k = kπ/M and x_k = 1 - cos θ_k. In the orthonormal sine basis, A couples two different modes j
+and k only if j + k is even, and then by
+
+    (2/M) sin θ_j sin θ_k (f_j - f_k) / (x_k - x_j),   with f_k = Σ w_m sin(m θ_k) / sin θ_k,
+
+where w are the weights of A. For a fractional Laplacian, f is a smooth function of log x. So a
+short sum c + Σ a_r / (x + t_r) fits it, and the quotient becomes Σ a_r / ((x_j + t_r) (x_k + t_r)).
+The matrix is then a diagonal one plus one of low rank, which the Woodbury formula inverts.
+"""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from ultraslow_cli.arrays import Array
+from ultraslow_cli.spatial.mass import Mass
+from ultraslow_cli.spatial.preconditioners import Preconditioner
+from ultraslow_cli.spatial.spectrum import Inverse
+from ultraslow_cli.spatial.toeplitz import Toeplitz
+
+LINE_SIZES = range(257, 2**18)
+"""A shorter line needs few iterations anyway. On a longer one, the factors need too much memory."""
+LINE_VECTORS = 45
+"""The factors and their work space hold at most as many numbers as this many grid vectors."""
+_POLE_RATIO = 3.0
+"""With this ratio between neighbouring numbers t_r, the error of the fit is about 1e-8."""
+_POLE_MARGIN = 30.0
+"""The numbers t_r reach this factor beyond the smallest and the largest x."""
+_FITTED_MODES = 200
+_MAX_FIT_ERROR = 1e-3
+
+
+class _Block(NamedTuple):
+    """The matrix diag(diagonal) + Vᵀ diag(amplitudes) V for every second sine mode."""
+
+    modes: slice
+    diagonal: Array
+    vectors: Array
+    amplitudes: Array
+
+
+class LinePreconditioner:
+    """A preconditioner for B^-1 κA + shift in 1D, where A is Toeplitz and B is a mass matrix or 1.
+
+    It leaves a shift that is negative or varies in space to the preconditioner `other`. It does the
+    same for a stencil whose weights are not like those of a fractional Laplacian.
+    """
+
+    def __init__(
+        self, toeplitz: Toeplitz, kappa: float, mass: Mass | None, other: Preconditioner
+    ) -> None:
+        self._toeplitz, self._kappa, self._other = toeplitz, kappa, other
+        self._mass = mass.sine_spectrum() if mass else np.ones(toeplitz.size)
+        self._latest: tuple[float, Inverse] | None = None
+
+    def inverse(self, shift: Array | float) -> Inverse:
+        if np.ndim(shift) or shift < 0 or not self._blocks:
+            return self._other.inverse(shift)
+        latest = self._latest  # Several right-hand sides often have the same shift.
+        if latest is None or latest[0] != shift:
+            latest = self._latest = float(shift), self._inverse(float(shift) / self._kappa)
+        return latest[1]
+
+    def is_exact(self, shift: Array | float) -> bool:
+        return False
+
+    def _inverse(self, shift: float) -> Inverse:
+        factors = []
+        for modes, diagonal, vectors, amplitudes in self._blocks:
+            reciprocals = 1 / (diagonal + shift * self._mass[modes])
+            scaled = vectors * np.sqrt(reciprocals)
+            capacitance = np.eye(len(vectors)) + amplitudes[:, None] * (scaled @ scaled.T)
+            factors.append((reciprocals, np.linalg.solve(capacitance, np.diag(amplitudes))))
+
+        def solve(rhs: Array) -> Array:
+            coefficients = fft.dst(rhs, 1) * (self._mass / self._kappa)
+            for block, (reciprocals, middle) in zip(self._blocks, factors, strict=True):
+                part = coefficients[block.modes] * reciprocals
+                correction = (middle @ (block.vectors @ part)) @ block.vectors
+                coefficients[block.modes] = part - reciprocals * correction
+            return np.asarray(fft.idst(coefficients, 1, overwrite_x=True))
+
+        return solve
+
+    @cached_property
+    def _blocks(self) -> list[_Block]:
+        """The blocks of A for the odd and for the even modes, or no block if the fit is poor."""
+        column = self._toeplitz.weights_in_domain()
+        cells = len(column) - 1
+        m = np.arange(cells + 1)
+        angles = np.pi / cells * m[1:-1]
+        sines, x = np.sin(angles), 2 * np.sin(angles / 2) ** 2
+        f = fft.dst(column[1:-1], 1) / (2 * sines)
+        diagonal = fft.dct(column * (1 - m / cells), 1)[1:-1] + 2 / cells * np.cos(angles) * f
+        if not diagonal.min() > 0:
+            return []
+        lowest, highest = x[0] / _POLE_MARGIN, x[-1] * _POLE_MARGIN
+        poles = np.geomspace(lowest, highest, math.ceil(math.log(highest / lowest, _POLE_RATIO)))
+        blocks = []
+        for modes in (slice(0, None, 2), slice(1, None, 2)):
+            terms = 1 / (x[modes] + poles[:, None])
+            # An error of f changes the couplings of a mode by this multiple of its eigenvalue.
+            amplitudes, error = _fit(terms, f[modes], np.sqrt(2 * x[modes]) / diagonal[modes])
+            terms *= math.sqrt(2 / cells) * sines[modes]
+            lengths = np.linalg.norm(terms, axis=1)
+            terms /= lengths[:, None]
+            amplitudes *= lengths**2
+            rest = diagonal[modes] - amplitudes @ terms**2
+            if not (error < _MAX_FIT_ERROR and rest.min() > 0):
+                return []
+            blocks.append(_Block(modes, rest, terms, amplitudes))
+        return blocks
+
+
+def _fit(terms: Array, values: Array, weights: Array) -> tuple[Array, float]:
+    """Fit the values by a constant plus a combination of the rows of `terms`, by least squares.
+
+    Return the factors of the rows, and the largest weighted error.
+    """
+    chosen = np.unique(np.geomspace(1, len(values), _FITTED_MODES).round().astype(int)) - 1
+    matrix = np.vstack([np.ones(len(chosen)), terms[:, chosen]]) * weights[chosen]
+    lengths = np.linalg.norm(matrix, axis=1)
+    solution = np.linalg.lstsq(matrix.T / lengths, (values * weights)[chosen], rcond=1e-11)[0]
+    constant, amplitudes = solution[0] / lengths[0], solution[1:] / lengths[1:]
+    return amplitudes, float(np.abs((constant + amplitudes @ terms - values) * weights).max())
