@@ -14,7 +14,7 @@ from ultraslow_cli.errors import SolveError
 from ultraslow_cli.spatial.operators import fits_single_precision
 
 _MAX_ITERATIONS = 1200
-_SINGLE_PRECISION_ACCURACY = 1e-4
+SINGLE_PRECISION_ACCURACY = 1e-4
 """The relative accuracy that CG can reach with products in single precision. It includes a margin
 for the condition number of the matrix of a time step.
 """
@@ -67,7 +67,7 @@ def conjugate_gradients(
         # If only a few more digits are needed, a product in single precision is sufficient.
         use_single = (
             system.allows_single_precision
-            and _SINGLE_PRECISION_ACCURACY * error_norm < goal
+            and SINGLE_PRECISION_ACCURACY * error_norm < goal
             and fits_single_precision(error_norm)
         )
         product = system.shift * direction

@@ -17,6 +17,7 @@ from ultraslow_cli.spatial.iterations import ShiftedSystem, Tolerances, conjugat
 from ultraslow_cli.spatial.mass import Mass, WithMass
 from ultraslow_cli.spatial.operators import Operator
 from ultraslow_cli.spatial.preconditioners import Preconditioner
+from ultraslow_cli.spatial.sine_basis import SineBasis, sine_basis_for
 
 DENSE_SIZE = 256
 """Up to this many unknowns, an operator is cheap to form and diagonalise as a dense matrix."""
@@ -136,15 +137,18 @@ class LinearSolver:
         if (x := self._by_elimination(shift, rhs, tolerance, enough)) is not None:
             return x
         shift = self._plus_diagonal(shift)
-        inverse = self.preconditioner.inverse(shift)
         if self.preconditioner.is_exact(shift):
-            return inverse(rhs)
+            return self.preconditioner.inverse(shift)(rhs)
         scale = float(np.abs(rhs).max())
         if scale == 0:
             return np.zeros_like(rhs)
         if not math.isfinite(scale):
             raise SolveError("the solution overflowed")
-        factor = self._tolerance_factor(shift)
+        if not np.ndim(shift) and shift >= 0 and (basis := self._sine_basis):
+            return scale * basis.solve(
+                float(shift), rhs / scale, Tolerances(tolerance, enough / scale)
+            )
+        inverse, factor = self.preconditioner.inverse(shift), self._tolerance_factor(shift)
         system = ShiftedSystem(self.operator.apply, shift, inverse, len(self.grid.shape) > 1)
         arguments = system, rhs / scale, Tolerances(factor * tolerance, factor * enough / scale)
         is_symmetric = self.operator.symmetric and definite
@@ -213,6 +217,10 @@ class LinearSolver:
 
     def _plus_diagonal(self, shift: Array | float) -> Array | float:
         return shift if self.diagonal is None else shift + self.diagonal
+
+    @cached_property
+    def _sine_basis(self) -> SineBasis | None:
+        return sine_basis_for(self.operator)
 
     @cached_property
     def _banded(self) -> Banded | None:

@@ -1,0 +1,149 @@
+"""Solve with a Toeplitz operator A in the basis of the discrete sine functions.
+
+In this basis A is nearly diagonal, so the preconditioner is a division and needs no transform.
+"""
+
+import math
+
+import numpy as np
+from scipy import fft
+
+from ultraslow_cli.arrays import Array
+from ultraslow_cli.caches import cached
+from ultraslow_cli.spatial.iterations import (
+    SINGLE_PRECISION_ACCURACY,
+    ShiftedSystem,
+    Tolerances,
+    conjugate_gradients,
+)
+from ultraslow_cli.spatial.operators import Operator
+from ultraslow_cli.spatial.toeplitz import Toeplitz, multiple_of_toeplitz
+from ultraslow_cli.spatial.transforms import LONGEST_MATRIX
+
+_LARGEST_GRID = 2**18
+"""On a larger grid, the products with dense matrices need too much memory."""
+
+
+class SineBasis:
+    """The operator κA in the orthonormal sine basis, on a 2D or 3D grid with short axes.
+
+    Along an axis with M cells, A is part of a circulant matrix of size 2M with the eigenvalues Λ.
+    Its eigenvectors are sines and cosines. So in the sine basis, A is (Λ + Cᵀ Λ C)/2, where the
+    matrix C gives the cosine coefficients of the sines. With more axes, this holds along each.
+
+    A function that is even or odd about the middle of the axis has only even or odd components. So
+    C consists of two blocks, if the coefficients of the even functions are stored first.
+    """
+
+    def __init__(self, toeplitz: Toeplitz, kappa: float) -> None:
+        self._grid_shape, self._cells = toeplitz.shape, [n + 1 for n in toeplitz.shape]
+        wave_numbers = [_wave_numbers(cells, "sine") for cells in self._cells]
+        self._shape = tuple(map(len, wave_numbers))
+        # The operator is stored divided by its lowest eigenvalue, so that it fits single precision.
+        lowest = float(toeplitz.sine_spectrum.min())
+        self._lowest = kappa * lowest
+        # An axis with an odd number of unknowns has one more coefficient, which is always zero.
+        padded = np.pad(toeplitz.sine_spectrum / lowest, 1, mode="edge")
+        self._diagonal = padded[np.ix_(*wave_numbers)].ravel()
+        circulant = fft.dctn(toeplitz.weights_in_domain(), type=1) / lowest
+        self._circulant = np.pad(circulant / 2 ** len(self._cells), (0, 1))
+        self._eigenvalues: dict[tuple[np.dtype, tuple[str, ...]], Array] = {}
+
+    def solve(self, shift: float, rhs: Array, tolerances: Tolerances) -> Array:
+        """Return the solution x of (κA + shift) x = rhs, for shift ≥ 0 and max|rhs| = 1."""
+        unit = self._lowest + shift
+        fraction, absolute = self._lowest / unit, tolerances.absolute * unit
+        is_rough = SINGLE_PRECISION_ACCURACY * math.sqrt(rhs @ rhs) < absolute
+        dtype = np.float32 if is_rough else np.float64
+        diagonal: Array = self._diagonal.astype(dtype, copy=False)
+        reciprocals = 1 / (fraction * diagonal + shift / unit)
+
+        def apply(coefficients: Array) -> Array:
+            product = self._apply_along_rest(coefficients.reshape(self._shape), ())
+            product *= fraction
+            return product.ravel()
+
+        coefficients = conjugate_gradients(
+            ShiftedSystem(apply, shift / unit, reciprocals.__mul__, allows_single_precision=True),
+            self._coefficients(np.asarray(rhs, dtype)),
+            Tolerances(tolerances.relative, absolute),
+        )
+        return np.asarray(np.divide(self._values(coefficients), unit, dtype=float))
+
+    def _coefficients(self, values: Array) -> Array:
+        array = values.reshape(self._grid_shape)
+        for axis, cells in enumerate(self._cells):
+            array = _block_product(_sines(cells, array.dtype), array, axis)
+        return array.ravel()
+
+    def _values(self, coefficients: Array) -> Array:
+        array = coefficients.reshape(self._shape)
+        for axis, cells in enumerate(self._cells):
+            array = _block_product(_sines(cells, array.dtype).mT, array, axis)
+        return array.ravel()
+
+    def _apply_along_rest(self, array: Array, kinds: tuple[str, ...]) -> Array:
+        """Apply the operator along the axes after those whose `kinds` of coefficients are given."""
+        if len(kinds) == len(self._cells):
+            return np.asarray(array * self._eigenvalues_for(array.dtype, kinds))
+        blocks, axis = _cosines_of_sines(self._cells[len(kinds)], array.dtype), len(kinds)
+        cosines = self._apply_along_rest(_block_product(blocks, array, axis), (*kinds, "cosine"))
+        product = _block_product(blocks.mT, cosines, axis)
+        product += self._apply_along_rest(array, (*kinds, "sine"))
+        return product
+
+    def _eigenvalues_for(self, dtype: np.dtype, kinds: tuple[str, ...]) -> Array:
+        if (dtype, kinds) not in self._eigenvalues:
+            indices = [_wave_numbers(*pair) for pair in zip(self._cells, kinds, strict=True)]
+            self._eigenvalues[dtype, kinds] = self._circulant[np.ix_(*indices)].astype(dtype)
+        return self._eigenvalues[dtype, kinds]
+
+
+def sine_basis_for(operator: Operator) -> SineBasis | None:
+    """Return the operator in the sine basis, or None if it is not Toeplitz or that is no faster."""
+    if not (multiple := multiple_of_toeplitz(operator)):
+        return None
+    shape = multiple[0].shape
+    is_small = max(shape) <= LONGEST_MATRIX and math.prod(shape) <= _LARGEST_GRID
+    return SineBasis(*multiple) if len(shape) > 1 and is_small else None
+
+
+def _wave_numbers(cells: int, kind: str) -> Array:
+    """Return the numbers of half periods of the sines or cosines, with the even functions first."""
+    even = np.arange(1, cells, 2) if kind == "sine" else np.arange(0, cells + 1, 2)
+    return np.concatenate([even, even + 1])
+
+
+def _waves(cells: int, kind: str) -> Array:
+    """Return the normalised sines or cosines at the unknowns, one in each row."""
+    k = _wave_numbers(cells, kind)[:, None]
+    angles = np.pi / cells * (k * np.arange(1, cells) % (2 * cells))
+    if kind == "sine":
+        return np.asarray(np.sqrt(2 / cells) * np.sin(angles) * (k < cells))
+    return np.asarray(np.sqrt(np.where(k % cells, 2, 1) / cells) * np.cos(angles) * (k <= cells))
+
+
+@cached(maxsize=16, clear_for_timing=True)
+def _sines(cells: int, dtype: np.dtype) -> Array:
+    return _waves(cells, "sine")[None].astype(dtype)
+
+
+@cached(maxsize=16, clear_for_timing=True)
+def _cosines_of_sines(cells: int, dtype: np.dtype) -> Array:
+    """Return the two blocks of the matrix C, for the even and for the odd functions."""
+    cosines, sines = (_waves(cells, kind).reshape(2, -1, cells - 1) for kind in ("cosine", "sine"))
+    return np.asarray(cosines @ sines.mT, dtype)
+
+
+def _block_product(blocks: Array, array: Array, axis: int) -> Array:
+    """Apply the block diagonal matrix with these blocks along one axis of the array."""
+    count, rows, columns = blocks.shape
+    product = np.empty((*array.shape[:axis], count * rows, *array.shape[axis + 1 :]), array.dtype)
+    if axis == array.ndim - 1:
+        lines = array.reshape(-1, count, columns).swapaxes(0, 1)
+        np.matmul(lines, blocks.mT, out=product.reshape(-1, count, rows).swapaxes(0, 1))
+    else:
+        before = array.shape[:axis]
+        lines = array.reshape(*before, count, columns, -1)
+        np.matmul(blocks, lines, out=product.reshape(*before, count, rows, -1))
+    return product
