@@ -17,15 +17,17 @@ from ultraslow_cli.spatial.toeplitz import Toeplitz
     ("space", "beta"),
     [("centered", 0.1), ("centered", 1), ("centered", 1.99), ("compact", 1.5), ("fem", 0.6)],
 )
-def test_it_inverts_the_dense_matrix_to_seven_digits(space, beta, cells):
+def test_it_inverts_the_dense_matrix_within_its_error_bound(space, beta, cells):
     config = {"dimension": 1, "scheme": "l1", "alpha": 0.5, "beta": beta, "space": space}
     config |= {"problem": {"source": 1, "diffusivity": 3}, "grids": {"M": cells, "N": 2}}
     solver = SpaceDiscretization(SpaceKey.of(us.load(config).series[0].finest)).operator
     x = np.random.default_rng(0).uniform(size=cells - 1)
     for shift in (0.0, 40.0):
-        rhs = solver.dense() @ x + shift * x
-        np.testing.assert_allclose(solver.preconditioner.inverse(shift)(rhs), x, atol=1e-7)
-        np.testing.assert_allclose(solver.solve(shift, rhs), x, atol=1e-11)
+        matrix = solver.dense() + shift * np.eye(cells - 1)
+        product = np.array(list(map(solver.preconditioner.inverse(shift), matrix.T)))
+        error = np.linalg.norm(product - np.eye(cells - 1), 2)
+        assert error < solver.preconditioner.relative_error(shift) < 1e-5
+        np.testing.assert_allclose(solver.solve(shift, matrix @ x), x, atol=1e-11)
 
 
 def test_rough_weights_are_left_to_the_other_preconditioner():

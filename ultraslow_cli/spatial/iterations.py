@@ -40,6 +40,8 @@ class ShiftedSystem(NamedTuple):
     precondition: Callable[[Array], Array]
     allows_single_precision: bool
     """Whether `apply` is faster for a vector in single precision, and then still accurate."""
+    preconditioner_error: float = 1.0
+    """The factor by which adding the preconditioned residual is sure to reduce an error."""
 
 
 class Tolerances(NamedTuple):
@@ -58,11 +60,12 @@ def conjugate_gradients(
 ) -> Array:
     """Solve a system that is symmetric and positive definite in the product u · weighted(v)."""
     direction, iterations = system.precondition(rhs), max_iterations or _MAX_ITERATIONS
-    if (error_norm := math.sqrt(direction @ direction)) <= tolerances.absolute:
+    error_norm = math.sqrt(direction @ direction)
+    goal = max(tolerances.relative * error_norm, tolerances.absolute)
+    if system.preconditioner_error * error_norm <= goal:
         return direction
     x, residual = np.zeros_like(rhs), rhs.copy()
     energy = weighted(residual) @ direction
-    goal = max(tolerances.relative * error_norm, tolerances.absolute)
     for _ in range(iterations):
         # If only a few more digits are needed, a product in single precision is sufficient.
         use_single = (
@@ -79,7 +82,7 @@ def conjugate_gradients(
         error = system.precondition(residual)
         error_norm = math.sqrt(error @ error)
         goal = max(tolerances.relative * math.sqrt(x @ x), tolerances.absolute)
-        if error_norm <= goal:
+        if system.preconditioner_error * error_norm <= goal:
             x += error
             return x
         previous_energy, energy = energy, weighted(residual) @ error
@@ -96,7 +99,7 @@ def gmres(system: ShiftedSystem, rhs: Array, tolerances: Tolerances, round_off: 
     """
     from scipy.sparse import linalg
 
-    apply, shift, precondition, _ = system
+    apply, shift, precondition, *_ = system
 
     def product(v: Array) -> Array:
         return precondition(apply(v) + shift * v)

@@ -33,6 +33,8 @@ _POLE_MARGIN = 30.0
 """The numbers t_r reach this factor beyond the smallest and the largest x."""
 _FITTED_MODES = 200
 _MAX_FIT_ERROR = 1e-3
+_ERROR_MARGIN = 30
+"""The error of the inverse is less than this multiple of the error of a block."""
 
 
 class _Block(NamedTuple):
@@ -42,9 +44,11 @@ class _Block(NamedTuple):
     diagonal: Array
     vectors: Array
     amplitudes: Array
+    error: float
+    """The relative error from the fit and from rounding."""
 
 
-class LinePreconditioner:
+class LinePreconditioner(Preconditioner):
     """A preconditioner for B^-1 κA + shift in 1D, where A is Toeplitz and B is a mass matrix or 1.
 
     It leaves a shift that is negative or varies in space to the preconditioner `other`. It does the
@@ -59,19 +63,24 @@ class LinePreconditioner:
         self._latest: tuple[float, Inverse] | None = None
 
     def inverse(self, shift: Array | float) -> Inverse:
-        if np.ndim(shift) or shift < 0 or not self._blocks:
+        if not self._accepts(shift):
             return self._other.inverse(shift)
         latest = self._latest  # Several right-hand sides often have the same shift.
         if latest is None or latest[0] != shift:
             latest = self._latest = float(shift), self._inverse(float(shift) / self._kappa)
         return latest[1]
 
-    def is_exact(self, shift: Array | float) -> bool:
-        return False
+    def relative_error(self, shift: Array | float) -> float:
+        if not self._accepts(shift):
+            return self._other.relative_error(shift)
+        return min(1.0, _ERROR_MARGIN * max(block.error for block in self._blocks))
+
+    def _accepts(self, shift: Array | float) -> bool:
+        return not np.ndim(shift) and bool(shift >= 0) and bool(self._blocks)
 
     def _inverse(self, shift: float) -> Inverse:
         factors = []
-        for modes, diagonal, vectors, amplitudes in self._blocks:
+        for modes, diagonal, vectors, amplitudes, _ in self._blocks:
             reciprocals = 1 / (diagonal + shift * self._mass[modes])
             scaled = vectors * np.sqrt(reciprocals)
             capacitance = np.eye(len(vectors)) + amplitudes[:, None] * (scaled @ scaled.T)
@@ -101,7 +110,7 @@ class LinePreconditioner:
             return []
         lowest, highest = x[0] / _POLE_MARGIN, x[-1] * _POLE_MARGIN
         poles = np.geomspace(lowest, highest, math.ceil(math.log(highest / lowest, _POLE_RATIO)))
-        blocks = []
+        blocks, rounding = [], float(np.finfo(float).eps * diagonal.max() / diagonal.min())
         for modes in (slice(0, None, 2), slice(1, None, 2)):
             terms = 1 / (x[modes] + poles[:, None])
             # An error of f changes the couplings of a mode by this multiple of its eigenvalue.
@@ -113,7 +122,7 @@ class LinePreconditioner:
             rest = diagonal[modes] - amplitudes @ terms**2
             if not (error < _MAX_FIT_ERROR and rest.min() > 0):
                 return []
-            blocks.append(_Block(modes, rest, terms, amplitudes))
+            blocks.append(_Block(modes, rest, terms, amplitudes, error + rounding))
         return blocks
 
 

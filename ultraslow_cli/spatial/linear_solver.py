@@ -137,7 +137,7 @@ class LinearSolver:
         if (x := self._by_elimination(shift, rhs, tolerance, enough)) is not None:
             return x
         shift = self._plus_diagonal(shift)
-        if self.preconditioner.is_exact(shift):
+        if not (inverse_error := self.preconditioner.relative_error(shift)):
             return self.preconditioner.inverse(shift)(rhs)
         scale = float(np.abs(rhs).max())
         if scale == 0:
@@ -149,7 +149,8 @@ class LinearSolver:
                 float(shift), rhs / scale, Tolerances(tolerance, enough / scale)
             )
         inverse, factor = self.preconditioner.inverse(shift), self._tolerance_factor(shift)
-        system = ShiftedSystem(self.operator.apply, shift, inverse, len(self.grid.shape) > 1)
+        allows_single = len(self.grid.shape) > 1
+        system = ShiftedSystem(self.operator.apply, shift, inverse, allows_single, inverse_error)
         arguments = system, rhs / scale, Tolerances(factor * tolerance, factor * enough / scale)
         is_symmetric = self.operator.symmetric and definite
         if not is_symmetric:

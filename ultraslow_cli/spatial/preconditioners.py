@@ -4,8 +4,9 @@ A shift is a number, or an array that holds the entries of a diagonal matrix.
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -24,27 +25,32 @@ LU_WORK_DOUBLES = 44
 """The doubles for each unknown that SuperLU needs besides the factors, while it computes them."""
 
 
-class Preconditioner(Protocol):
-    """An approximation of (A + shift)^-1 for a fixed operator A and any shift."""
+class Preconditioner(ABC):
+    """An approximation P of (A + shift)^-1 for a fixed operator A and any shift."""
 
+    @abstractmethod
     def inverse(self, shift: Array | float) -> Inverse:
         """Return a function that applies the approximate inverse to a vector."""
 
-    def is_exact(self, shift: Array | float) -> bool:
-        """Return whether `inverse(shift)` is exact, so that no iteration is needed."""
+    def relative_error(self, shift: Array | float) -> float:
+        """Return a bound for the norm of 1 - P (A + shift), or 1 if no smaller bound is known.
+
+        It is 0 if `inverse(shift)` is exact, so that no iteration is needed.
+        """
+        return 1.0
 
 
-class Pointwise:
+class Pointwise(Preconditioner):
     """The exact inverse for A = 0, as in an ODE. It divides by the shift."""
 
     def inverse(self, shift: Array | float) -> Inverse:
         return lambda rhs: rhs / shift
 
-    def is_exact(self, shift: Array | float) -> bool:
-        return True
+    def relative_error(self, shift: Array | float) -> float:
+        return 0.0
 
 
-class Spectral:
+class Spectral(Preconditioner):
     """A preconditioner that inverts factor·L + shift, where `spectrum` diagonalises L.
 
     Set `exact` if the operator of the problem equals factor·L. A shift that varies in space is
@@ -56,7 +62,7 @@ class Spectral:
         self._latest: tuple[tuple[float, bool], Inverse] | None = None
 
     def inverse(self, shift: Array | float) -> Inverse:
-        key = _mean_shift(shift, self._spectrum, self._factor), self.is_exact(shift)
+        key = _mean_shift(shift, self._spectrum, self._factor), self._is_exact(shift)
         latest = self._latest  # Several right-hand sides often have the same shift.
         if latest is None or latest[0] != key:
             latest = self._latest = (
@@ -65,7 +71,10 @@ class Spectral:
             )
         return latest[1]
 
-    def is_exact(self, shift: Array | float) -> bool:
+    def relative_error(self, shift: Array | float) -> float:
+        return 0.0 if self._is_exact(shift) else 1.0
+
+    def _is_exact(self, shift: Array | float) -> bool:
         if not self._exact or np.ndim(shift):
             return False
         relative_shift = float(shift) / self._factor
@@ -73,7 +82,7 @@ class Spectral:
         return is_definite and self._spectrum.solves_to_round_off(relative_shift)
 
 
-class ScaledSpectral:
+class ScaledSpectral(Preconditioner):
     """The spectral preconditioner with a diagonal scaling, for a κ that varies in space.
 
     If `symmetric`, the operator is -div(κ∇u) and the scaling is split between both sides. Otherwise
@@ -100,9 +109,6 @@ class ScaledSpectral:
         solve = spectrum.inverse(self._mean_kappa, mean_shift, after=after)
         return lambda rhs: solve(mass.solve(before * mass.apply(rhs)))
 
-    def is_exact(self, shift: Array | float) -> bool:
-        return False
-
 
 def _mean_shift(shift: Array | float, spectrum: Spectrum, factor: float) -> float:
     """Return the mean of the shift, raised if necessary so that factor·L + mean stays positive.
@@ -118,7 +124,7 @@ def _mean_shift(shift: Array | float, spectrum: Spectrum, factor: float) -> floa
     return max(mean, -_MAX_NEGATIVE_SHIFT * lowest)
 
 
-class SparseLU:
+class SparseLU(Preconditioner):
     """A preconditioner that uses the LU factors of a sparse approximation A of the operator.
 
     It is for strong advection and for large jumps in κ, where the spectral preconditioner is poor.
@@ -166,9 +172,6 @@ class SparseLU:
             mass = self._mass.as_differences.matrix if self._mass else eye_array(size)
             self._factors = shift, splu((self._matrix + shift * mass).tocsc())
         return self._factors[1]
-
-    def is_exact(self, shift: Array | float) -> bool:
-        return False
 
 
 def factor_doubles(grid: Grid) -> float:
