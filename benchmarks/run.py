@@ -12,7 +12,7 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import commands
@@ -191,7 +191,8 @@ def start_up() -> None:
 def parallelism() -> None:
     """Compare worker processes with threads on the tasks of the paper's tables."""
     tasks = plan(series for n in range(1, 9) for series in us.load(f"paper/table{n}").series)
-    processes = timed(lambda: Local(cores()).run(tasks, [], lambda _: None))
+    with closing(Local(cores())) as executor:
+        processes = timed(lambda: executor.run(tasks, [], lambda _: None))
     with threadpool_limits(1), ThreadPoolExecutor(cores()) as pool:
         threads = timed(
             lambda: list(pool.map(lambda t: list(outcomes.compute(t, lambda _: None)), tasks))

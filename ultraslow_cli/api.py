@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from dataclasses import replace
 from io import TextIOBase
 from os import PathLike, fspath
@@ -133,7 +133,8 @@ def run_together(
     with reusing_solver_processes(), ExitStack() as stack:
         executor: Executor = Local(1 if any(study.timed for study in studies) else jobs)
         if scheduler:
-            executor = stack.enter_context(closing(Cluster(scheduler, observer.waiting)))
+            executor = Cluster(scheduler, observer.waiting)
+        stack.callback(executor.close)
         work = Run(studies, executor, folder, observer, sentence)
         if resume:
             work.resume()

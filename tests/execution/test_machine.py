@@ -146,7 +146,7 @@ def test_processes_and_their_threads(monkeypatch, platform, cores, tasks, jobs, 
     started = []
     task = plan(study(grids={"M": 20000, "N": 512}).series)[0]
     monkeypatch.setattr(local, "sys", SimpleNamespace(platform=platform))
-    monkeypatch.setattr(local, "_in_processes", lambda *given: started.append(given[-2:]))
+    monkeypatch.setattr(local.Workers, "run", lambda *given: started.append(given[-2:]))
     monkeypatch.setattr(machine, "cores", lambda: cores)
     monkeypatch.setattr(machine, "available_to_all", lambda: 1000 * GB)
     local.Local(jobs).run([task] * tasks, [], print)

@@ -40,6 +40,9 @@ class Executor(Protocol):
         A table row may be reported more than once. The caller must keep the first outcome.
         """
 
+    def close(self) -> None:
+        """End the processes or the connection that the executor has started."""
+
 
 def failed(number: int, task: Task, why: str) -> Event:
     """Return an event that reports every table row of the task as failed.
