@@ -28,6 +28,8 @@ class Cluster:
     itself raises ClusterError, and is never reported as the failure of a solve.
     """
 
+    is_serial = False
+
     def __init__(self, address: str, waiting: Callable[[str], None]) -> None:
         self._connection = DaskConnection(address, waiting)
         self._memory_known = False

@@ -24,6 +24,7 @@ class Local:
 
     def __init__(self, jobs: int) -> None:
         self._jobs, self._workers = jobs, Workers()
+        self.is_serial = jobs == 1
 
     def close(self) -> None:
         self._workers.close()

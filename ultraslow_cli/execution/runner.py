@@ -16,6 +16,7 @@ from ultraslow_cli.execution.journal import Journal
 from ultraslow_cli.records import store
 from ultraslow_cli.records.notes import Note
 from ultraslow_cli.records.record import Outcome, Record
+from ultraslow_cli.solvers.measurement.merging import MERGED_TASK_BYTES, merged
 from ultraslow_cli.solvers.measurement.tasks import Task, plan
 from ultraslow_cli.studies.study import Row, Series, Study
 
@@ -164,6 +165,9 @@ class Run:
 
     def _execute(self, tasks: list[Task], observer: Observer) -> None:
         """Run the tasks, store the outcome of each row, and report progress and failures."""
+        executor = self._executor
+        if executor.is_serial and len(tasks) > 1 and (executor.memory() or 0) > MERGED_TASK_BYTES:
+            tasks = merged(tasks)
         done_at_start = len(self._outcomes)
         running: dict[int, float] = {}
         reported_failures: set[str] = set()
@@ -185,7 +189,7 @@ class Run:
             observer.advanced(len(self._outcomes) - done_at_start + sum(running.values()))
 
         plugins = dict.fromkeys(plugin for study in self._studies for plugin in study.plugins)
-        self._executor.run(tasks, list(plugins), on_event)
+        executor.run(tasks, list(plugins), on_event)
 
     def _add_to_journals(self, row: Row) -> None:
         """Append the row's outcome to the journal of each study that has this row.

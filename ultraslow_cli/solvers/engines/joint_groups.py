@@ -13,16 +13,18 @@ Item = TypeVar("Item")
 _LARGEST_TRIDIAGONAL = 2048
 _MAX_UNKNOWNS = 12_500
 """With more unknowns in all, the arrays of a step no longer stay in the processor's cache."""
-_MAX_SOLVES = 24
+_MAX_SOLVES = 48
 _MAX_STEPS = 20_000
 """A group has at most this many steps in all, so that long solves can run on separate cores."""
 _ENOUGH_SOLVES = 8
-"""A group with this many solves takes no much shorter ones, so that there are tasks for all cores.
-"""
+"""For several cores, a group with this many solves takes no much shorter ones."""
 
 
 def joint_groups(
-    items: Iterable[Item], solves_of: Callable[[Item], Sequence[Solve]]
+    items: Iterable[Item],
+    solves_of: Callable[[Item], Sequence[Solve]],
+    *,
+    for_several_cores: bool = False,
 ) -> list[list[Item]]:
     """Group the items whose solves can advance together, with the longest solves first."""
     by_key: dict[Hashable, list[Item]] = {}
@@ -36,7 +38,7 @@ def joint_groups(
     for alike in by_key.values():
         solves: list[Solve] = []
         for item in sorted(alike, key=lambda item: -max(x.steps for x in solves_of(item))):
-            if not (solves and _has_room(solves, solves_of(item))):
+            if not (solves and _has_room(solves, solves_of(item), for_several_cores)):
                 groups.append([])
                 solves = []
             groups[-1].append(item)
@@ -60,9 +62,9 @@ def _key(solve: Solve) -> Hashable:
     return space, problem.reaction, solve.nonlinear
 
 
-def _has_room(solves: list[Solve], new: Sequence[Solve]) -> bool:
+def _has_room(solves: list[Solve], new: Sequence[Solve], for_several_cores: bool) -> bool:
     count = len(solves) + len(new)
-    if len(solves) >= _ENOUGH_SOLVES and 2 * new[0].steps <= solves[0].steps:
+    if for_several_cores and len(solves) >= _ENOUGH_SOLVES and 2 * new[0].steps <= solves[0].steps:
         return False
     steps = sum(solve.steps for solve in (*solves, *new))
     return (

@@ -18,6 +18,11 @@ class Task:
 
     rows: tuple[Row, ...]
 
+    @classmethod
+    def of_all(cls, tasks: list["Task"]) -> "Task":
+        """Return one task with the rows of all these tasks."""
+        return tasks[0] if len(tasks) == 1 else cls(tuple(x for task in tasks for x in task.rows))
+
     @cached_property
     def solves(self) -> list[Solve]:
         return list(dict.fromkeys(solve for row in self.rows for solve in row.solves))
@@ -69,6 +74,6 @@ def plan(all_series: Iterable[Series], done: Iterable[Row] = ()) -> list[Task]:
             key_of_solve.update((solve, key) for new_row in new_rows for solve in new_row.solves)
     tasks = [Task(tuple(rows)) for rows in groups.values()]
     timed = [task for task in tasks if task.rows[0].timed]
-    joined = joint_groups((task for task in tasks if not task.rows[0].timed), lambda x: x.solves)
-    tasks = timed + [Task(tuple(row for task in group for row in task.rows)) for group in joined]
-    return sorted(tasks, key=lambda task: -task.work)
+    untimed = (task for task in tasks if not task.rows[0].timed)
+    joined = joint_groups(untimed, lambda task: task.solves, for_several_cores=True)
+    return sorted([*timed, *map(Task.of_all, joined)], key=lambda task: -task.work)

@@ -1,0 +1,33 @@
+"""On one core, small tasks are merged so that they share time loops."""
+
+import pytest
+from support import study
+
+from ultraslow_cli.solvers.measurement.merging import merged
+from ultraslow_cli.solvers.measurement.outcomes import compute
+from ultraslow_cli.solvers.measurement.tasks import plan
+
+LINEAR = {"beta": [1.2, 1.6], "grids": {"M": 400, "N": [4, 8]}}
+NONLINEAR = {
+    "alpha": [k / 10 for k in range(1, 10)],
+    "problem": {"exact": "s^2*x^2*(1 - x)^2", "reaction": "u - u^3"},
+    "grids": {"M": 16, "N": [8, 16]},
+}
+
+
+def errors(tasks):
+    return {row: x.error for task in tasks for row, x in compute(task, lambda _: None)}
+
+
+@pytest.mark.parametrize("keys", [LINEAR, NONLINEAR])
+def test_a_merged_task_gives_the_errors_of_its_parts(keys):
+    tasks = plan(study(**keys).series)
+    assert (len(tasks), len(merged(tasks))) == (2, 1)
+    assert errors(merged(tasks)) == pytest.approx(errors(tasks), rel=1e-8)
+
+
+def test_timed_tasks_and_large_grids_stay_apart():
+    timed, large = study(**LINEAR).with_timing(), study(**LINEAR | {"grids": {"M": 10**5, "N": 4}})
+    for each in (timed, large):
+        tasks = plan(each.series)
+        assert merged(tasks) == tasks
