@@ -13,6 +13,7 @@ from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.temporal.kernel import STEADY, Kernel, TermValues
 from ultraslow_cli.temporal.mesh import Instants, Mesh
+from ultraslow_cli.temporal.past_cells import PastCells
 
 _NO_TERMS = STEADY.at(np.zeros(1))
 
@@ -102,10 +103,11 @@ def kernel_cells(kernel: Kernel, mesh: Mesh, at: Instants, first: int) -> Cells:
     current_moments = (
         weights * rgamma(2 - orders) * elapsed ** (1 - orders) / widths[-len(elapsed) :]
     )
+    past_cells = PastCells(alphas, kernel_values, ratio)
 
     def moment(k: int) -> Array:
         moments = np.zeros(is_past.shape)
-        moments[is_past] = _past_cell_moment(alphas, kernel_values, k, ratio) / 2**k
+        moments[is_past] = past_cells.moment(k) / 2**k
         if k == 0:
             moments[is_current] = current_moments.sum(axis=0)
         else:
@@ -132,10 +134,10 @@ def first_cell(kernel: Kernel, at: Instants) -> Cells:
     half_width = mesh.widths(index) / 2
     distance = at.points - half_width
     kernel_values = terms.weights * rgamma(1 - terms.orders) * distance**-terms.orders
+    past_cells = PastCells(terms.orders, kernel_values, half_width / distance)
 
     def moment(k: int) -> Array:
-        moments = _past_cell_moment(terms.orders, kernel_values, k, half_width / distance)
-        return np.asarray(moments[:, None] / 2**k)
+        return np.asarray(past_cells.moment(k)[:, None] / 2**k)
 
     return cells_of(kernel, mesh, at.steps[:, None], index, moment, terms)
 
@@ -150,73 +152,3 @@ def _current_cell_moment(alphas: Array, k: int) -> Array:
     for j in range(1, k + 1):
         total += (-1) ** j * math.comb(k, j) * 0.5 ** (k - j) * (1 - alphas) / (j + 1 - alphas)
     return total
-
-
-def _past_cell_moment(alphas: Array, kernel_values: Array, k: int, ratio: Array) -> Array:
-    """Return Σ K · ½ ∫ (1 - ρx)^-α x^k dx over [-1, 1] for cells that end before s*.
-
-    The sum is over the terms of the kernel, which are the rows of `alphas` and `kernel_values`. K
-    is the value of a term at the midpoint of the cell. The `ratio` ρ < 1 is half the width of the
-    cell divided by the distance from its midpoint to s*.
-
-    The closed form loses digits by cancellation as ρ → 0. It is therefore used only for the cells
-    nearest to s*, and the others use a Taylor series about the midpoint.
-    """
-
-    def arguments_for(cells: Array) -> tuple[Array, Array, int, Array]:
-        return (
-            alphas if alphas.shape[1] == 1 else alphas[:, cells],
-            kernel_values[:, cells],
-            k,
-            ratio[cells],
-        )
-
-    moments = _moment_by_series(alphas, kernel_values, k, ratio, terms=5)
-    (near,) = np.nonzero(ratio > 0.025)
-    if not near.size:
-        return moments
-    moments[near] = _moment_by_series(*arguments_for(near), terms=14)
-    nearest = near[ratio[near] > 0.26]
-    moments[nearest] = _moment_in_closed_form(*arguments_for(nearest))
-    return moments
-
-
-def _moment_in_closed_form(alphas: Array, kernel_values: Array, k: int, ratio: Array) -> Array:
-    """Evaluate `_past_cell_moment` exactly, by substituting y = 1 - ρx and expanding (1 - y)^k."""
-    from scipy.special import exprel
-
-    rho = np.minimum(ratio, np.nextafter(1, 0))
-    log_ratio, total = np.log((1 - rho) / (1 + rho)), np.zeros(kernel_values.shape)
-    for j in range(k + 1):
-        power = j + 1 - alphas
-        total -= (
-            (-1) ** j * math.comb(k, j) * (1 + rho) ** power * log_ratio * exprel(power * log_ratio)
-        )
-    return np.asarray((kernel_values * total).sum(axis=0) / (2 * rho ** (k + 1)))
-
-
-def _moment_by_series(
-    alphas: Array, kernel_values: Array, k: int, ratio: Array, terms: int
-) -> Array:
-    """Evaluate `_past_cell_moment` by the first `terms` nonzero terms of its series in ρ.
-
-    The integral is Σ binom(α + j - 1, j) ρ^j / (j + k + 1), over the j for which j + k is even.
-    """
-    j = np.arange(2.0 * terms)[:, None, None]
-    binomials = np.cumprod(np.where(j > 0, (alphas + j - 1) / np.maximum(j, 1), 1), axis=0)
-    per_order = (binomials / (j + k + 1))[k % 2 :: 2]
-    if alphas.shape[1] == 1:
-        coefficients = per_order[..., 0] @ kernel_values
-    else:
-        coefficients = (per_order * kernel_values).sum(axis=1)
-    return parity_series(coefficients, ratio, odd=k % 2 == 1)
-
-
-def parity_series(coefficients: Array | list[float], x: Array, *, odd: bool) -> Array:
-    """Evaluate Σ c_j x^(2j), or Σ c_j x^(2j+1) if `odd`, by Horner's rule."""
-    square = x * x
-    total = np.full(x.shape, coefficients[-1])
-    for coefficient in coefficients[-2::-1]:
-        total *= square
-        total += coefficient
-    return total * x if odd else total

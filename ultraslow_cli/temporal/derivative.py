@@ -88,11 +88,7 @@ class Derivative:
 
         The sum need not be accurate on the last `skipped_steps` of these cells.
         """
-        nearest = (self.sigma + skipped_steps) * self.mesh.narrowest(first=2)
-        nearest = min(nearest, self.mesh.time_axis.span)
-        # A variable order may be lower between its samples than at them, so leave a margin.
-        lowest = self.kernel.lowest / (10 if self.kernel.varies else 1)
-        return ExponentialSum(lowest, nearest, self.mesh.time_axis.span)
+        return _exponentials(self, skipped_steps)
 
     def blocks(self, length: int) -> list[range]:
         """Split the steps 1 to N into consecutive blocks of at most `length` steps."""
@@ -122,6 +118,15 @@ class Derivative:
         if not np.isfinite(weights).all():
             raise SolveError(f"{name} gave weights that are not finite")
         return weights
+
+
+@cached(maxsize=256, clear_for_timing=True)
+def _exponentials(derivative: Derivative, skipped_steps: int) -> ExponentialSum:
+    kernel, mesh = derivative.kernel, derivative.mesh
+    nearest = (derivative.sigma + skipped_steps) * mesh.narrowest(first=2)
+    # A variable order may be lower between its samples than at them, so leave a margin.
+    lowest = kernel.lowest / (10 if kernel.varies else 1)
+    return ExponentialSum(lowest, min(nearest, mesh.time_axis.span), mesh.time_axis.span)
 
 
 @cached(maxsize=16, clear_for_timing=True)

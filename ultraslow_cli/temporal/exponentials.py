@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ultraslow_cli.arrays import Array
-from ultraslow_cli.temporal.cells import Cells, cells_of, parity_series
+from ultraslow_cli.temporal.cells import Cells, cells_of
 from ultraslow_cli.temporal.kernel import Kernel, TermValues
 from ultraslow_cli.temporal.mesh import Mesh
 
@@ -84,11 +84,15 @@ def _unit_moment(k: int, z: Array) -> Array:
     if k == 0:
         z = np.maximum(z, 1e-300)
         return np.asarray(-np.expm1(-2 * z) / (2 * z))
-    small, large = np.minimum(z, 0.5), np.maximum(z, 0.5)
-    coefficients = [1 / (math.factorial(j) * (j + k + 1)) for j in range(k % 2, 14, 2)]
-    series = np.exp(-small) * parity_series(coefficients, small, odd=k % 2 == 1)
-    at_left_end = decay(2 * large)
-    by_parts = np.zeros_like(z)
+    is_small = z < 0.5
+    small, large, moments = z[is_small], z[~is_small], np.empty_like(z)
+    square, series = small * small, np.zeros_like(small)
+    for j in reversed(range(k % 2, 14, 2)):
+        series *= square
+        series += 1 / (math.factorial(j) * (j + k + 1))
+    moments[is_small] = np.exp(-small) * (series * small if k % 2 else series)
+    at_left_end, by_parts = decay(2 * large), np.zeros_like(large)
     for j in range(k + 1):
         by_parts = ((1 - (-1) ** j * at_left_end) / 2 - j * by_parts) / large
-    return np.where(z < 0.5, series, by_parts)
+    moments[~is_small] = by_parts
+    return moments

@@ -6,6 +6,7 @@ apply to both.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +29,7 @@ class TimeAxis:
     end: float
     logarithmic: bool = True
 
-    @property
+    @cached_property
     def span(self) -> float:
         """The value of s at the final time."""
         return float(self.advance(self.start, self.end - self.start))

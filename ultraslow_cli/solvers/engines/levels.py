@@ -81,17 +81,16 @@ class LargestNorms:
 
     def __init__(self, solve: Solve) -> None:
         self.largest = self.late = 0.0
-        self._solve = solve
+        self._solve, self._first_late_step = solve, (solve.steps + 1) // 2
 
     def update(self, numbers: range, rows: Array) -> None:
         """Include the levels with these numbers. Raise SolveError if a norm is not finite."""
-        norms = np.sqrt(np.einsum("ij,ij->i", rows, rows))
-        largest = float(norms.max())
-        if not math.isfinite(largest):
+        squares = np.vecdot(rows, rows).tolist()
+        if not all(map(math.isfinite, squares)):
             raise SolveError(f"the solution is not finite by step {numbers[-1]}")
-        self.largest = max(self.largest, largest)
-        first_late_row = max(0, (self._solve.steps + 1) // 2 - numbers[0])
-        self.late = float(norms[first_late_row:].max(initial=self.late))
+        self.largest = max(self.largest, math.sqrt(max(squares)))
+        late_squares = squares[max(0, self._first_late_step - numbers[0]) :]
+        self.late = max(self.late, math.sqrt(max(late_squares, default=0)))
 
 
 class SolutionSize(LargestNorms):

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from ultraslow_cli.arrays import Array
+from ultraslow_cli.caches import cached
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.temporal.mesh import Instants
 
@@ -49,7 +50,8 @@ def within_block(weights: Array, rows: Array) -> Iterator[Array]:
     """
     count = rows.shape[-2]
     # With this matrix, one product subtracts the history from a row.
-    weights = np.eye(count) - np.tril(weights, -1)
+    is_below_diagonal, identity = _triangle(count)
+    weights = np.where(is_below_diagonal, -weights, identity)
     length = count if rows.size <= _FEW_VALUES else _STEPS_PER_MATRIX_PRODUCT
     for first in range(0, count, length):
         part = slice(first, first + length)
@@ -60,6 +62,11 @@ def within_block(weights: Array, rows: Array) -> Iterator[Array]:
                 yield weights[k, first : k + 1].dot(rows[first : k + 1])
             else:
                 yield (weights[:, k, None, first : k + 1] @ rows[:, first : k + 1])[:, 0]
+
+
+@cached(maxsize=64, clear_for_timing=False)
+def _triangle(count: int) -> tuple[Array, Array]:
+    return np.tri(count, k=-1, dtype=bool), np.eye(count)
 
 
 def one_by_one(step: Stepper) -> BlockSolver:
