@@ -93,7 +93,8 @@ def spell(text: str, stream: TextIO | None = None) -> str:
             return superscript[0]
         return "^" + unicodedata.normalize("NFKD", superscript[0]).replace("−", "-")
 
-    if text.isascii():
+    with suppress(UnicodeError):
+        text.encode(encoding)
         return text
     return "".join(map(spell_character, re.sub("[⁻⁰¹²³⁴-⁹]+", spell_power, text)))
 

@@ -68,8 +68,11 @@ def number_in(text: str) -> float | None:
         return None
     if _WORD.search(text):  # The parser would refuse it too, but much more slowly.
         return None
+    spelling = standard_spelling(unguarded(text))
+    if "," in spelling and "(" not in spelling:  # This is a list, such as a line of a CSV file.
+        return None
     try:
-        return evaluate(standard_spelling(unguarded(text)))
+        return evaluate(spelling)
     except InputError:
         return None
 
@@ -96,6 +99,7 @@ def is_value(text: str) -> bool:
     return holds_numbers(text) or is_no_value(text)
 
 
+@lru_cache(maxsize=4096)
 def holds_numbers(text: str) -> bool:
     """Return whether a cell is a number, an error with its order, or a tuple of numbers."""
     if len(text) > _LONGEST_NUMBER:

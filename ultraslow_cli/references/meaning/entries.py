@@ -59,6 +59,8 @@ class BodyReader:
         self._first_error = self._columns[0].places["error"]
         self._has_grids_across = bool(self._columns[0].head.settings.keys() & STEP_KEYS)
         self._groups: dict[tuple[int, ...], dict[str, Setting]] = {}
+        self._case_cells: dict[tuple[int, str], dict[str, Setting]] = {}
+        """The meaning of each text that was read in a column of cases or grids."""
         self._last_entries: list[ErrorEntry] = []
         self._last_row = CellRow(0, ())
         self._was_labelled = False
@@ -235,7 +237,8 @@ class BodyReader:
         starts_group = False
         for k in sorted(places, key=lambda k: self.heads[k].is_step):
             head = self.heads[k]
-            own = _case_cell(head, row.cells[k])
+            if (own := self._case_cells.get((k, row.cells[k]))) is None:
+                own = self._case_cells[k, row.cells[k]] = _case_cell(head, row.cells[k])
             if row.cells[k] and not own and head.names in self._always_given:
                 raise InputError(
                     f"{head.text}: `{row.cells[k]}` is no value, but other rows have one"
