@@ -77,8 +77,11 @@ def checked_plan(
                 "rename one, or run them apart with --name or --results"
             )
         names.add(study.name.casefold())
-        memory.require(study.name, plan(study.series), available_bytes)
-    return plan((series for study in studies for series in study.series), done)
+    tasks = plan((series for study in studies for series in study.series), done)
+    if available_bytes is not None and any(memory.estimate(x) > available_bytes for x in tasks):
+        for study in studies:  # The message must name the study that is too large.
+            memory.require(study.name, plan(study.series), available_bytes)
+    return tasks
 
 
 class Run:

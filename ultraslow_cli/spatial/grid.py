@@ -10,6 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ultraslow_cli.arrays import Array
+from ultraslow_cli.caches import hashed_once
 from ultraslow_cli.spatial.axis import Axis
 from ultraslow_cli.spatial.conditions import DIRICHLET, Conditions, Side, along, sides_of
 
@@ -41,6 +42,7 @@ def tensor_points(lines: Sequence[Array]) -> dict[str, Array]:
     return dict(zip(AXES, np.ix_(*lines), strict=False))
 
 
+@hashed_once
 @dataclass(frozen=True)
 class Grid:
     """A uniform grid with `cells` cells along the first axis and the same step along the others.

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
+from ultraslow_cli.caches import cached, hashed_once
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.formulas.expression import ZERO
 from ultraslow_cli.method import Method, Purpose, Refusal, Setup
@@ -28,7 +29,11 @@ Case: TypeAlias = dict[str, Any]
 The value is None if the key does not apply.
 """
 
+# Solves with equal time derivatives get the same object, and so share its cached properties.
+_shared_derivative = cached(maxsize=1024, clear_for_timing=True)(Derivative)
 
+
+@hashed_once
 @dataclass(frozen=True)
 class Solve:
     """One discrete problem: an equation with a grid, a time mesh and the methods to solve it."""
@@ -66,7 +71,7 @@ class Solve:
         """Return the discrete time derivative. Raise SolveError for a plug-in solver."""
         if isinstance(self.scheme, Solver):
             raise SolveError(f"`{self.scheme.name}` is a plug-in solver, so it has no weights")
-        return Derivative(self.scheme, self.problem.kernel, self.mesh)
+        return _shared_derivative(self.scheme, self.problem.kernel, self.mesh)
 
     @property
     def order_in_time(self) -> float:
@@ -165,14 +170,6 @@ class Solve:
         )
         return replace(self, problem=problem)
 
-    def __hash__(self) -> int:
-        return self._hash
-
-    @cached_property
-    def _hash(self) -> int:
-        # Solves are hashed often. These four numbers are cheap, and differ between most solves.
-        return hash((self.alpha, self.beta, self.grid.cells, self.steps))
-
     def __str__(self) -> str:
         constants = dict(self.problem.constants)
         parts, sizes = [], []
@@ -187,6 +184,7 @@ class Solve:
         return f"{', '.join(parts)}{self.remark}, {', '.join(sizes)}"
 
 
+@hashed_once
 @dataclass(frozen=True)
 class Row:
     """One row of an error table: the error of `solve` against the exact solution or `other`."""

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ultraslow_cli.arrays import Array
-from ultraslow_cli.caches import cached
+from ultraslow_cli.caches import cached, hashed_once
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.temporal.cells import kernel_cells
 from ultraslow_cli.temporal.exponentials import ExponentialSum
@@ -17,6 +17,7 @@ from ultraslow_cli.temporal.product_rule import ProductRule
 from ultraslow_cli.temporal.scheme import MAX_SIGMA_ITERATIONS, TimeScheme
 
 
+@hashed_once
 @dataclass(frozen=True)
 class Derivative:
     """The approximation Σ_{i≤n} c_{n,i} (U^i - U^{i-1}) of the derivative at each step n.

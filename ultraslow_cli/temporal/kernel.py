@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ultraslow_cli.arrays import Array
+from ultraslow_cli.caches import hashed_once
 from ultraslow_cli.formulas.expression import ONE, Node, number, sample
 
 
@@ -28,6 +29,7 @@ class TermValues(NamedTuple):
     weights: Array
 
 
+@hashed_once
 @dataclass(frozen=True)
 class Kernel:
     """The terms of the operator in time, and the range of their orders.

@@ -23,7 +23,7 @@ from ultraslow_cli.solvers.engines.reduced_spaces import (
 )
 from ultraslow_cli.solvers.engines.stepping import STEPPING
 from ultraslow_cli.solvers.system.discretization import SpaceKey
-from ultraslow_cli.solvers.system.forcing import Forcing, separated
+from ultraslow_cli.solvers.system.forcing import separated
 from ultraslow_cli.solvers.time_loop.march import history_of, loop_memory_estimate
 from ultraslow_cli.spatial.linear_solver import DENSE_SIZE
 from ultraslow_cli.spatial.stencil import StencilWithMass
@@ -204,7 +204,7 @@ class _SharedLoop:
             largest=size.largest,
             late=size.late,
             solver_error=attempt.error.value,
-            source_accuracy=Forcing(self._batch.spaces[solve], solve.problem).accuracy,
+            source_accuracy=self._batch.spaces[solve].source(solve.problem).accuracy,
         )
 
     def _failed(self, solve: Solve, error: Exception) -> Summary:
