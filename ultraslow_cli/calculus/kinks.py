@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ultraslow_cli.arrays import Array
+from ultraslow_cli.caches import cached
 from ultraslow_cli.calculus.quadrature import tanh_sinh
 from ultraslow_cli.formulas.differentiation import differentiate
 from ultraslow_cli.formulas.expression import Node, Values, call, number, sample, walk
@@ -35,6 +36,12 @@ class Kink(NamedTuple):
     exponent: float
     variable: str
     place: float
+
+
+@cached(maxsize=1024, clear_for_timing=False)
+def may_have_kinks(node: Node) -> bool:
+    """Return False if the formula has only operations that are smooth everywhere."""
+    return any(any(_switching_functions(node, variable)) for variable in node.names)
 
 
 def kinks_along(

@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ultraslow_cli.arrays import Array
+from ultraslow_cli.caches import hashed_once
 from ultraslow_cli.calculus.caputo import at_start
-from ultraslow_cli.calculus.kinks import Kink, kinks_along
+from ultraslow_cli.calculus.kinks import Kink, kinks_along, may_have_kinks
 from ultraslow_cli.formulas.differentiation import differentiate
 from ultraslow_cli.formulas.expression import ONE, ZERO, Node, number, substitute, walk
 from ultraslow_cli.problems.tails import tail_of
@@ -24,7 +25,10 @@ from ultraslow_cli.spatial.grid import AXES, Box
 from ultraslow_cli.temporal.kernel import Kernel
 from ultraslow_cli.temporal.mesh import TimeAxis
 
+_PROBE_FRACTIONS = np.outer(np.sqrt([2, 3, 5, 7]), np.arange(1, 41)) % 1
 
+
+@hashed_once
 @dataclass(frozen=True)
 class SpatialTerms:
     """The terms κ (-Δ)^(β/2) u + b·∇u, where κ is the diffusivity and b is the velocity."""
@@ -70,6 +74,7 @@ class LinearReaction(NamedTuple):
     offset: Node
 
 
+@hashed_once
 @dataclass(frozen=True)
 class Problem:
     """The equation Σ q D^α u + κ (-Δ)^(β/2) u + b·∇u = f + r(u), with its data.
@@ -174,6 +179,8 @@ class Problem:
         crosses is missed. `through_centre` adds lines through the centre and the origin, where a
         single point is often singular.
         """
+        if not may_have_kinks(node):
+            return []
         points = self.probe()
         ranges = dict(zip(points, [(0.0, self.time_axis.span), *self.domain], strict=True))
         line_count = 4 if len(node.names) > 1 else 1
@@ -213,10 +220,11 @@ class Problem:
         return None
 
     def probe(self) -> dict[str, Array]:
-        """Return 40 fixed, irregularly spaced points (s, x, ...) at which to test formulas."""
-        fractions = np.outer(np.sqrt([2, 3, 5, 7]), np.arange(1, 41)) % 1
-        ranges = [(0.0, self.time_axis.span), *self.domain]
-        return {
-            name: a + (b - a) * fraction
-            for name, (a, b), fraction in zip("s" + AXES, ranges, fractions, strict=False)
-        }
+        """Return the `probe_points` in the problem's time interval and domain."""
+        return probe_points(self.time_axis.span, self.domain)
+
+
+def probe_points(span: float, domain: Box) -> dict[str, Array]:
+    """Return 40 fixed, irregularly spaced points (s, x, ...) at which to test formulas."""
+    ranges = zip("s" + AXES, [(0.0, span), *domain], _PROBE_FRACTIONS, strict=False)
+    return {name: a + (b - a) * fraction for name, (a, b), fraction in ranges}

@@ -7,9 +7,10 @@ from itertools import product
 import numpy as np
 
 from ultraslow_cli.arrays import Array
+from ultraslow_cli.caches import cached
 from ultraslow_cli.formulas.expression import Node, sample
-from ultraslow_cli.problems.problem import Problem
-from ultraslow_cli.spatial.grid import AXES
+from ultraslow_cli.problems.problem import Problem, probe_points
+from ultraslow_cli.spatial.grid import AXES, Box
 
 WHOLE_POWERS = (0, 1, 2, 3)
 """The exponents of a smooth function. Without them, its lowest exponent is at least 4."""
@@ -33,8 +34,7 @@ def power_at_start(problem: Problem, node: Node, ignored: tuple[float, ...] = ()
     """
     if "s" not in node.names and 0 in ignored:
         return math.inf
-    points = problem.probe() | {"s": _TIME_DISTANCES[:, None] * min(problem.time_axis.span, 1)}
-    power = _lowest_power(problem, node, points, ignored)
+    power = _power_at_start(problem.time_axis.span, problem.domain, node, ignored)
     return _rounded(power, problem.kernel.highest_at_start)
 
 
@@ -42,19 +42,35 @@ def powers_at_sides(
     problem: Problem, node: Node, ignored: tuple[float, ...] = ()
 ) -> Iterator[tuple[float, str]]:
     """Yield the formula's lowest exponent of the distance to each side, and a text like "x = 0"."""
-    for name, interval in zip(AXES, problem.domain, strict=False):
-        for end, coordinate in _approaches(interval):
-            power = _lowest_power(problem, node, problem.probe() | {name: coordinate}, ignored)
-            yield _rounded(power, problem.beta / 2), f"{name} = {end:g}"
+    for power, side in _powers_at_sides(problem.time_axis.span, problem.domain, node, ignored):
+        yield _rounded(power, problem.beta / 2), side
 
 
 def powers_at_corners(problem: Problem, node: Node) -> Iterator[tuple[float, str]]:
     """Yield the formula's lowest non-integer exponent of the distance to each corner."""
     for corner in product(*map(_approaches, problem.domain)):
         ends, coordinates = zip(*corner, strict=True)
-        points = problem.probe() | dict(zip(AXES, coordinates, strict=False))
-        power = _lowest_power(problem, node, points, WHOLE_POWERS)
+        approach = dict(zip(AXES, coordinates, strict=False))
+        power = _lowest_power(problem.probe(), node, approach, WHOLE_POWERS)
         yield _rounded(power, 0), f"the corner ({', '.join(f'{end:g}' for end in ends)})"
+
+
+@cached(maxsize=1024, clear_for_timing=False)
+def _power_at_start(span: float, domain: Box, node: Node, ignored: tuple[float, ...]) -> float:
+    approach = {"s": _TIME_DISTANCES[:, None] * min(span, 1)}
+    return _lowest_power(probe_points(span, domain), node, approach, ignored)
+
+
+@cached(maxsize=1024, clear_for_timing=False)
+def _powers_at_sides(
+    span: float, domain: Box, node: Node, ignored: tuple[float, ...]
+) -> list[tuple[float, str]]:
+    probe = probe_points(span, domain)
+    return [
+        (_lowest_power(probe, node, {name: coordinate}, ignored), f"{name} = {end:g}")
+        for name, interval in zip(AXES, domain, strict=False)
+        for end, coordinate in _approaches(interval)
+    ]
 
 
 def _approaches(interval: tuple[float, float]) -> list[tuple[float, Array]]:
@@ -65,15 +81,17 @@ def _approaches(interval: tuple[float, float]) -> list[tuple[float, Array]]:
 
 
 def _lowest_power(
-    problem: Problem, node: Node, points: dict[str, Array], ignored: tuple[float, ...]
+    probe: dict[str, Array], node: Node, approach: dict[str, Array], ignored: tuple[float, ...]
 ) -> float:
     """Return the lowest exponent of the distance δ in the formula f, apart from those in `ignored`.
+
+    `approach` holds the coordinates that depend on δ, and `probe` gives the other coordinates.
 
     The difference f(2δ) - 2^p f(δ) removes the term δ^p and keeps every other power. The exponent
     is measured at the smallest δ at which the remainder is larger than round-off.
     """
-    values = sample(node, points)
-    typical = np.abs(np.append(values[-1], sample(node, problem.probe())))
+    values = sample(node, probe | approach)
+    typical = np.abs(np.append(values[-1], sample(node, probe)))
     noise = _NOISE * typical.max(where=np.isfinite(typical), initial=0)
     with np.errstate(all="ignore"):
         for power in ignored:
