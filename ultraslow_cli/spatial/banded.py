@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dgtsv, dptsv
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.spatial.differences import Differences
@@ -52,6 +51,9 @@ class Banded:
     """
 
     def __init__(self, stiffness: Differences, mass: Differences | None, copies: int) -> None:
+        from scipy.linalg import lapack  # It imports slowly, and most runs do not need it.
+
+        self._dgtsv, self._dptsv = lapack.dgtsv, lapack.dptsv
         self._stiffness = bands = _Bands.of(stiffness, copies)
         self._mass = _Bands.of(mass, copies) if mass else None
         self._is_symmetric = np.array_equal(bands.lower, bands.upper)
@@ -70,21 +72,21 @@ class Banded:
 
     def apply(self, u: Array) -> Array:
         product = self._stiffness.apply(u)
-        return np.asarray(dgtsv(*self._mass[:3], product)[3]) if self._mass else product
+        return np.asarray(self._dgtsv(*self._mass[:3], product)[3]) if self._mass else product
 
     def solve(self, shift: Array | float, rhs: Array) -> Array | None:
         """Return the solution of (B^-1 A + shift) x = rhs, or None if the elimination fails."""
         lower, diagonal, upper, _ = self._stiffness
         if mass := self._mass:
             shifts = np.full(len(rhs), shift)
-            *_, x, failure = dgtsv(
+            *_, x, failure = self._dgtsv(
                 lower + mass.lower * shifts[:-1],
                 diagonal + mass.diagonal * shifts,
                 upper + mass.upper * shifts[1:],
                 mass.apply(rhs),
             )
         elif self._is_symmetric:
-            _, _, x, failure = dptsv(diagonal + shift, upper, rhs, overwrite_d=True)
+            _, _, x, failure = self._dptsv(diagonal + shift, upper, rhs, overwrite_d=True)
         else:
-            *_, x, failure = dgtsv(lower, diagonal + shift, upper, rhs)
+            *_, x, failure = self._dgtsv(lower, diagonal + shift, upper, rhs)
         return None if failure else x

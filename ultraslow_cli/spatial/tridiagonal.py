@@ -1,8 +1,6 @@
 """Tridiagonal systems along one axis of a grid, solved on all grid lines at once."""
 
 import numpy as np
-from scipy.linalg.blas import daxpy
-from scipy.linalg.lapack import dpttrf, dpttrs
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
@@ -26,6 +24,8 @@ class LineSystems:
     """
 
     def __init__(self, line: Axis, diagonal: Array, beside: Array | float) -> None:
+        from scipy.linalg.lapack import dpttrf
+
         self._weights = line.weights()
         # The matrices are joined into a single one, with zeros between them.
         couplings = np.zeros(diagonal.shape)
@@ -39,6 +39,8 @@ class LineSystems:
 
     def solve(self, rhs: Array, axis: int) -> Array:
         """Return the solutions on all grid lines along this axis of the array `rhs`."""
+        from scipy.linalg.lapack import dpttrs
+
         has_one_matrix = self._size == len(self._weights)
         if has_one_matrix and axis < rhs.ndim - 1 and rhs.size >= _MANY_LINES * self._size:
             return self._solve_together(rhs.swapaxes(axis, 0)).swapaxes(axis, 0)
@@ -48,6 +50,8 @@ class LineSystems:
 
     def _solve_together(self, rhs: Array) -> Array:
         """Solve L D Lᵀ x = W rhs along the first axis, where W holds the weights."""
+        from scipy.linalg.blas import daxpy
+
         pivots, multipliers = self._factors
         x = np.array(rhs, dtype=float, order="C")
         rows = x.reshape(self._size, -1)
