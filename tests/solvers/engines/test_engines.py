@@ -109,9 +109,9 @@ def test_where_no_space_is_large_enough_auto_steps_and_reduced_fails(monkeypatch
 @pytest.mark.parametrize("engine", ["reduced", "stepping"])
 def test_a_solve_that_does_not_converge_is_named_and_gives_no_number(monkeypatch, engine):
     monkeypatch.setattr(iterations, "_MAX_ITERATIONS", 1)
-    result = us.run(study(grids={"M": 300, "N": 4}, engine=engine))
+    result = us.run(study(dimension=2, grids={"M": 20, "N": 4}, engine=engine))
     assert result.rows[0]["error"] is None
-    assert "α = 0.5, β = 1.5, M = 300, N = 4: conjugate gradients did not" in result.failures[0]
+    assert "α = 0.5, β = 1.5, M = 20, N = 4: conjugate gradients did not" in result.failures[0]
 
 
 @pytest.mark.parametrize("capacity", [400, 12])
