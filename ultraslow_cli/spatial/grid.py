@@ -218,7 +218,7 @@ class Grid:
 
     def scaled_length(self, values: Array) -> Array:
         """Return h^(d/2) times the Euclidean norm along the last axis."""
-        return np.asarray(self.step ** (len(self.shape) / 2) * np.linalg.norm(values, axis=-1))
+        return np.asarray(self.step ** (len(self.shape) / 2) * np.sqrt(np.vecdot(values, values)))
 
     def slope_norm(self, values: Array, dirichlet: Array | None = None) -> Array:
         """Return the discrete H1 seminorm: the `l2` norm of the forward difference quotients.

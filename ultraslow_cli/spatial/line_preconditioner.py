@@ -33,6 +33,7 @@ _POLE_MARGIN = 30.0
 """The numbers t_r reach this factor beyond the smallest and the largest x."""
 _FITTED_MODES = 200
 _MAX_FIT_ERROR = 1e-3
+_MAX_KEPT_SHIFTS = 32
 _ERROR_MARGIN = 30
 """The error of the inverse is less than this multiple of the error of a block."""
 
@@ -60,15 +61,13 @@ class LinePreconditioner(Preconditioner):
     ) -> None:
         self._toeplitz, self._kappa, self._other = toeplitz, kappa, other
         self._mass = mass.sine_spectrum() if mass else np.ones(toeplitz.size)
-        self._latest: tuple[float, Inverse] | None = None
+        self._middles: dict[float, list[Array]] = {}
+        """The results of `_middles_for`. Krylov spaces for other data use the same shifts."""
 
     def inverse(self, shift: Array | float) -> Inverse:
         if not self._accepts(shift):
             return self._other.inverse(shift)
-        latest = self._latest  # Several right-hand sides often have the same shift.
-        if latest is None or latest[0] != shift:
-            latest = self._latest = float(shift), self._inverse(float(shift) / self._kappa)
-        return latest[1]
+        return self._inverse(float(shift) / self._kappa)
 
     def relative_error(self, shift: Array | float) -> float:
         if not self._accepts(shift):
@@ -79,12 +78,12 @@ class LinePreconditioner(Preconditioner):
         return not np.ndim(shift) and bool(shift >= 0) and bool(self._blocks)
 
     def _inverse(self, shift: float) -> Inverse:
-        factors = []
-        for modes, diagonal, vectors, amplitudes, _ in self._blocks:
-            reciprocals = 1 / (diagonal + shift * self._mass[modes])
-            scaled = vectors * np.sqrt(reciprocals)
-            capacitance = np.eye(len(vectors)) + amplitudes[:, None] * (scaled @ scaled.T)
-            factors.append((reciprocals, np.linalg.solve(capacitance, np.diag(amplitudes))))
+        if (middles := self._middles.get(shift)) is None:
+            if len(self._middles) >= _MAX_KEPT_SHIFTS:
+                self._middles = {}
+            middles = self._middles[shift] = self._middles_for(shift)
+        all_reciprocals = [1 / (x.diagonal + shift * self._mass[x.modes]) for x in self._blocks]
+        factors = list(zip(all_reciprocals, middles, strict=True))
 
         def solve(rhs: Array) -> Array:
             coefficients = fft.dst(rhs, 1) * (self._mass / self._kappa)
@@ -95,6 +94,15 @@ class LinePreconditioner(Preconditioner):
             return np.asarray(fft.idst(coefficients, 1, overwrite_x=True))
 
         return solve
+
+    def _middles_for(self, shift: float) -> list[Array]:
+        """Return the small matrix in the middle of Woodbury's formula, for each block."""
+        middles = []
+        for modes, diagonal, vectors, amplitudes, _ in self._blocks:
+            scaled = vectors * (1 / np.sqrt(diagonal + shift * self._mass[modes]))
+            capacitance = np.eye(len(vectors)) + amplitudes[:, None] * (scaled @ scaled.T)
+            middles.append(np.linalg.solve(capacitance, np.diag(amplitudes)))
+        return middles
 
     @cached_property
     def _blocks(self) -> list[_Block]:
