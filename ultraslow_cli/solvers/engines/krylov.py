@@ -79,7 +79,8 @@ class KrylovSpace:
 
     It is spanned by the initial value and by the vectors (A + p_k)^-1 ... (A + p_1)^-1 b for all
     k, where b is the initial value or a spatial profile of the source. The vectors that come from
-    one b are called a chain.
+    one b are called a chain. A profile A v needs no chain of its own. The space then contains v
+    and the chain of v, because (A + p)^-1 A v = v - p (A + p)^-1 v.
 
     The basis is orthonormal in the energy product u·Av. The Galerkin matrix of A is then the
     identity, and the eigenvalues of the Gram matrix of the basis are the reciprocals 1/λ of the
@@ -95,10 +96,13 @@ class KrylovSpace:
         operator: LinearSolver,
         initial: Array,
         profiles: Array,
+        preimages: dict[int, Array],
         largest_shift: float,
         known: KnownVectors | None = None,
     ) -> None:
         """Create a space without poles.
+
+        `preimages` maps k to v if profile k is A v, where A is taken without its `diagonal`.
 
         `largest_shift` is the largest shift that a time step will add to A. The poles will lie
         between the smallest eigenvalue of A and at least this shift. The space uses and extends
@@ -114,7 +118,11 @@ class KrylovSpace:
         rounded_ratio = _RATIO_BASE ** math.ceil(exponent)
         self._pole_ratio = max(4.0, min(rounded_ratio, operator.highest / self._lowest))
         limit = capacity(operator.grid.size)
-        self._next_rhs = _orthonormal_basis([initial, *profiles])
+        has_varying_diagonal = operator.diagonal is not None and np.ndim(operator.diagonal)
+        if has_varying_diagonal or len(preimages) > limit // 2:
+            preimages = {}
+        starts = [preimages.get(k, profile) for k, profile in enumerate(profiles)]
+        self._next_rhs = _orthonormal_basis([initial, *starts])
         self._basis = np.empty(
             (min(limit, 2 + USUAL_POLES * len(self._next_rhs)), operator.grid.size)
         )
@@ -129,6 +137,8 @@ class KrylovSpace:
             self._initial[0] = initial @ operator.energy(self._basis[0])
         if operator.has_constant_eigenvector:  # With this vector, the mean is conserved.
             self._add(self._orthonormalised(np.ones_like(initial), np.zeros_like(initial)))
+        for vector in filter(np.any, preimages.values()):
+            self._add(self._orthonormalised(vector, np.zeros_like(initial)))
 
     @property
     def poles(self) -> int:

@@ -127,7 +127,8 @@ class ReducedSpaces:
         """Return all eigenmodes of a small grid, a Krylov space for a large one, or None."""
         space = self._batch.spaces[solve]
         initial = space.sampler.initial(solve.problem)
-        profiles = Forcing(space, solve.problem).profiles
+        forcing = Forcing(space, solve.problem)
+        profiles = forcing.profiles
         if not space.operator.is_positive(0.0):  # The reaction is stronger than the diffusion.
             return None
         if solve.grid.size <= DENSE_SIZE:
@@ -139,7 +140,9 @@ class ReducedSpaces:
         known = None
         if space.is_kept:
             known = space.krylov_vectors.setdefault(data_key(solve), {})
-        krylov = KrylovSpace(space.operator, initial, profiles, _stiffness(solve), known)
+        krylov = KrylovSpace(
+            space.operator, initial, profiles, forcing.preimages, _stiffness(solve), known
+        )
         return krylov if self._grow_to_fit(krylov, solve) else None
 
     def _grow_to_fit(self, space: KrylovSpace, solve: Solve) -> bool:

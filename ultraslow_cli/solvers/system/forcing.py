@@ -92,8 +92,14 @@ class Forcing:
         self._parts = [Part.of(source)]
         if offset != ZERO:
             self._parts.append(Part.of(space.sampler.formula(problem, offset)))
+        self.preimages: dict[int, Array] = {}
+        """If row k of `profiles` is the operator in space applied to v, this maps k to v."""
         if exact != ZERO:
-            self._parts.append(_operator_on(exact, space, problem))
+            values = Part.of(space.sampler.formula(problem, exact))
+            if values.profiles is not None:
+                first = sum(len(x.profiles) for x in self._parts if x.profiles is not None)
+                self.preimages = dict(enumerate(values.profiles, first))
+            self._parts.append(_operator_on(exact, values, space, problem))
         self._parts += boundary_terms.parts()
 
     def __call__(self, at: Instants) -> Array:
@@ -117,9 +123,8 @@ class Forcing:
         return stacks[0] if len(stacks) == 1 else np.vstack(stacks)
 
 
-def _operator_on(formula: Node, space: SpaceDiscretization, problem: Problem) -> Part:
-    """Return the discrete operator in space, applied to the formula's values at the unknowns."""
+def _operator_on(formula: Node, values: Part, space: SpaceDiscretization, problem: Problem) -> Part:
+    """Return the discrete operator in space, applied to the formula's `values` at the unknowns."""
     terms, end = plain_terms(problem, formula), problem.time_axis.span
     key = None if terms is None or problem.spatial_terms.varies else ("product", terms[1])
-    part = Part.of(space.sampler.formula(problem, formula))
-    return mapped(space, part, lambda s, u: space.at(end if key else s).operator.apply(u), key)
+    return mapped(space, values, lambda s, u: space.at(end if key else s).operator.apply(u), key)
