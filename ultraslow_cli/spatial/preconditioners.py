@@ -74,6 +74,12 @@ class Spectral(Preconditioner):
     def relative_error(self, shift: Array | float) -> float:
         return 0.0 if self._is_exact(shift) else 1.0
 
+    @property
+    def exact_form(self) -> tuple[Spectrum, float] | None:
+        """L and the factor, if the operator equals factor·L and each axis has a transform."""
+        is_diagonalised = self._exact and self._spectrum.transforms_every_axis
+        return (self._spectrum, self._factor) if is_diagonalised else None
+
     def _is_exact(self, shift: Array | float) -> bool:
         if not self._exact or np.ndim(shift):
             return False

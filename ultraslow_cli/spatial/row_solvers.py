@@ -10,17 +10,22 @@ import numpy as np
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.spatial.banded import Banded
-from ultraslow_cli.spatial.linear_solver import DENSE_SIZE, LinearSolver
+from ultraslow_cli.spatial.eigenbases import Eigenbasis, eigenbasis_of
+from ultraslow_cli.spatial.linear_solver import LinearSolver
 
 _MAX_ELIMINATION_ERROR = 1e-3
 _MAX_PRODUCT_ERROR = 2e-11
-"""The rounding error of a dense product may change a solution by at most this fraction."""
+"""The rounding error of a product with A may change a solution by at most this fraction."""
 _SINGLE_PRECISION_ERROR = 1e-6
 _MAX_SWEEPS = 12
+_SLOW_FACTOR = 3
+"""If q / (1 - q) is above this, a row that has not converged is left to a better solver."""
+_TINY = np.finfo(float).tiny
 
 
 def row_norms(rows: Array) -> Array:
-    return np.asarray(np.sqrt(rows[:, None] @ rows[:, :, None])[:, 0, 0])
+    norms: Array = np.sqrt(np.vecdot(rows, rows))
+    return norms
 
 
 class RowSolver(Protocol):
@@ -31,44 +36,39 @@ class RowSolver(Protocol):
 
     def apply(self, rows: Array) -> Array: ...
 
-    def solve(
-        self, shifts: Array, rhs: Array, margins: Array, enough: Array
-    ) -> tuple[Array, Array]:
+    def solve(self, shifts: Array, rhs: Array, least: Array, enough: Array) -> tuple[Array, Array]:
         """Return the solutions, and a bound on the norm of each error, which may be NaN.
 
-        `margins` are the bounds for the eigenvalues. An error need not be smaller than `enough`.
+        `least` holds the smallest shift of each row. An error need not be smaller than `enough`.
         """
 
 
 def row_solver_for(solver: LinearSolver) -> RowSolver | None:
-    """Return a `RowSolver` for the operator, or None if it is neither tridiagonal nor small."""
+    """Return a `RowSolver`, or None unless the operator is tridiagonal or has an `Eigenbasis`."""
     if solver.diagonal is not None:
         return None
     if Banded.of(solver.grid, solver.operator):
         return _Elimination(solver)
-    if solver.grid.size <= DENSE_SIZE and solver.operator.symmetric and not solver.mass:
-        return _Eigenvectors(solver)
-    return None
+    basis = eigenbasis_of(solver)
+    return _Sweeps(basis) if basis else None
 
 
 class _Elimination:
     """A `RowSolver` that joins the tridiagonal systems into a single one."""
 
     def __init__(self, solver: LinearSolver) -> None:
-        self._solver = solver
+        self._solver, self._operator_margin = solver, solver.margin(0.0)
         self._by_count: dict[int, Banded] = {}
         self.min_margin = self._banded(1).rounding / _MAX_ELIMINATION_ERROR
 
     def apply(self, rows: Array) -> Array:
         return self._banded(len(rows)).apply(rows.ravel()).reshape(rows.shape)
 
-    def solve(
-        self, shifts: Array, rhs: Array, margins: Array, enough: Array
-    ) -> tuple[Array, Array]:
+    def solve(self, shifts: Array, rhs: Array, least: Array, enough: Array) -> tuple[Array, Array]:
         banded = self._banded(len(rhs))
         x = banded.solve(shifts.ravel(), rhs.ravel())
         x = np.full(rhs.shape, np.nan) if x is None else x.reshape(rhs.shape)
-        return x, banded.rounding / margins * row_norms(x)
+        return x, banded.rounding / (self._operator_margin + least) * row_norms(x)
 
     def _banded(self, count: int) -> Banded:
         if count not in self._by_count:
@@ -78,45 +78,44 @@ class _Elimination:
         return self._by_count[count]
 
 
-class _Eigenvectors:
+class _Sweeps:
     """A `RowSolver` that uses the eigenvectors of A, in single precision.
 
     With the middle m of the range of a shift and D = shift - m, it repeats the sweep
     x ← (A + m)^-1 (b - D x). Each sweep reduces the error by the factor q = max|D| / (λ_1 + m).
     """
 
-    def __init__(self, solver: LinearSolver) -> None:
-        self._eigenvalues, vectors, duals = solver.eigenpairs
-        self._forward, self._backward = (
-            np.array(x, np.float32, order="C") for x in (duals, vectors.T)
-        )
-        self._transposed = np.ascontiguousarray(solver.dense().T)
-        self.min_margin = float(np.finfo(float).eps * self._eigenvalues[-1] / _MAX_PRODUCT_ERROR)
+    def __init__(self, basis: Eigenbasis) -> None:
+        self._basis, self._lowest = basis, float(basis.eigenvalues.min())
+        highest = float(basis.eigenvalues.max())
+        self._scale = highest or 1.0
+        self._above_lowest = ((basis.eigenvalues - self._lowest) / self._scale).astype(np.float32)
+        self.min_margin = float(np.finfo(float).eps * highest / _MAX_PRODUCT_ERROR)
 
     def apply(self, rows: Array) -> Array:
-        return np.asarray(rows @ self._transposed)
+        return self._basis.apply(rows)
 
-    def solve(
-        self, shifts: Array, rhs: Array, margins: Array, enough: Array
-    ) -> tuple[Array, Array]:
-        middle = (
-            shifts.max(axis=1, keepdims=True) + (least := shifts.min(axis=1, keepdims=True))
-        ) / 2
-        lowest = self._eigenvalues[0] + middle
+    def solve(self, shifts: Array, rhs: Array, least: Array, enough: Array) -> tuple[Array, Array]:
+        spread, margins = (shifts.max(axis=1) - least) / 2, self._lowest + least
+        factors, lowest = spread / margins, margins + spread  # The factors are q / (1 - q).
         # With these scales, all numbers are at most about 1, and so fit single precision.
-        lengths = np.maximum(row_norms(rhs), np.finfo(float).tiny)[:, None]
-        unit = (lengths / lowest)[:, 0]
-        reciprocals = (lowest / (self._eigenvalues + middle)).astype(np.float32)
-        deviations = ((middle - shifts) / lowest).astype(np.float32)
-        factors = ((middle - least) / (self._eigenvalues[0] + least))[:, 0]  # This is q / (1 - q).
-        limits = np.maximum(enough / unit / 2, _SINGLE_PRECISION_ERROR) / factors
-        x = change = (
-            (rhs / lengths).astype(np.float32) @ self._forward * reciprocals
-        ) @ self._backward
+        lengths = np.maximum(row_norms(rhs), _TINY)
+        unit = lengths / lowest
+        divisors = (self._scale / lowest).astype(np.float32)[:, None] * self._above_lowest
+        divisors += 1
+        limits = np.maximum(enough / unit / 2, _SINGLE_PRECISION_ERROR)
+        x = change = self._basis.divide((rhs * (1 / lengths)[:, None]).astype(np.float32), divisors)
+        errors, deviations = factors * row_norms(change), None
         for _ in range(_MAX_SWEEPS):
-            if (row_norms(change) <= limits).all():
+            if all((errors <= limits).tolist()):
                 break
-            change = ((deviations * change) @ self._forward * reciprocals) @ self._backward
-            x = x + change
-        errors = factors * row_norms(change) + (1 + factors) * _SINGLE_PRECISION_ERROR
-        return x * unit[:, None], errors * unit
+            if deviations is None:
+                deviations = (least + spread)[:, None] - shifts
+                deviations *= (1 / lowest)[:, None]
+                deviations = deviations.astype(np.float32)
+            change = self._basis.divide(deviations * change, divisors)
+            x, errors = x + change, factors * row_norms(change)
+        else:
+            errors[(errors > limits) & (factors > _SLOW_FACTOR)] = np.nan
+        errors += (1 + factors) * _SINGLE_PRECISION_ERROR
+        return x.astype(float) * unit[:, None], errors * unit

@@ -60,6 +60,20 @@ class Spectrum:
         if not grid.dirichlet_sides and self.lowest < quarter_wave:
             self.base = 4 * quarter_wave
 
+    @property
+    def transforms_every_axis(self) -> bool:
+        return self._line_axis is None
+
+    def divide_modes(self, rows: Array, divisors: Array) -> Array:
+        """Divide the component of each row along each eigenvector. It may overwrite `rows`."""
+        values = rows.reshape(-1, *self._grid.shape)
+        for axis, transform in self._transforms.items():
+            values = transform.forward(values, axis + 1)
+        values /= divisors.reshape(values.shape)
+        for axis, transform in self._transforms.items():
+            values = transform.backward(values, axis + 1)
+        return values.reshape(rows.shape)
+
     def solves_to_round_off(self, shift: float) -> bool:
         """Return whether `inverse` with `precise` leaves only a negligible error for L + shift."""
         if not self._grid.has_robin_side:

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 import ultraslow_cli as us
-from ultraslow_cli.solvers.engines.choice import levels_of, streams_of
-from ultraslow_cli.solvers.engines.interface import Batch
+from ultraslow_cli.solvers.engines.choice import streams_of
+from ultraslow_cli.solvers.engines.interface import Batch, guarded
 from ultraslow_cli.solvers.engines.levels import Levels
+from ultraslow_cli.solvers.engines.stepping import STEPPING
 from ultraslow_cli.solvers.measurement.tasks import plan
 from ultraslow_cli.solvers.time_loop.joint_newton import JointNewton
 from ultraslow_cli.solvers.time_loop.newton import Newton
@@ -42,7 +43,9 @@ def assert_together_equals_alone(solves):
     together = chain.from_iterable(streams_of(solves, Batch(solves)))
     levels, failures = levels_and_failures(together)
     for solve in solves:
-        expected, failure = levels_and_failures(levels_of(solve, Batch(solves)))
+        expected, failure = levels_and_failures(
+            guarded(STEPPING.levels(solve, Batch(solves)), [solve])
+        )
         assert failures[solve] == failure[solve]
         size = np.abs(expected[solve]).max()
         np.testing.assert_allclose(levels[solve], expected[solve], rtol=0, atol=2e-11 * size)
@@ -87,6 +90,28 @@ def joint_blocks(monkeypatch):
 def test_joint_steps_equal_single_steps(problem, keys, joint_blocks):
     assert not any(assert_together_equals_alone(list(study(problem, **keys).solves)))
     assert joint_blocks == [6, 4, 2]
+
+
+@pytest.mark.parametrize(
+    ("dimension", "cells", "problem"),
+    [
+        (1, 300, {"conditions": "periodic"}),
+        (2, 20, {"diffusivity": 0.01, "boundary": "s*(1 + x)"}),
+        (2, 20, {"conditions": "neumann", "reaction": "-u - u^3"}),
+        (2, 20, {"conditions": {"x": [{"robin": 2}, "neumann"], "y": "periodic"}}),
+        (2, 20, {"reaction": "-1e4*exp(-400*(x - 0.5)^2 - 400*y^2)*u^3"}),
+        (3, 8, {}),
+    ],
+)
+def test_steps_with_transforms_equal_single_steps(dimension, cells, problem, joint_blocks):
+    loaded = study(problem, dimension=dimension, grids={"M": cells, "N": 70})
+    assert not any(assert_together_equals_alone(list(loaded.solves)))
+    assert joint_blocks == [2, 2]
+
+
+def test_a_single_solve_in_2d_needs_no_conjugate_gradients(monkeypatch):
+    monkeypatch.delattr(Newton, "root")
+    assert us.solve(study({}, dimension=2, grids={"M": 40, "N": 20}), jobs=1).u.any()
 
 
 @pytest.mark.parametrize("beta", [2, 1.4])

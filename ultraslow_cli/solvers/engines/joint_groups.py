@@ -11,6 +11,7 @@ from ultraslow_cli.temporal.product_rule import ProductRule
 Item = TypeVar("Item")
 
 _LARGEST_TRIDIAGONAL = 2048
+_LARGEST_CLASSICAL = 2**16
 _MAX_UNKNOWNS = 12_500
 """With more unknowns in all, the arrays of a step no longer stay in the processor's cache."""
 _MAX_SOLVES = 48
@@ -46,6 +47,14 @@ def joint_groups(
     return groups
 
 
+def suits_joint_newton(group: list[Solve]) -> bool:
+    """Return whether `JointNewton` may be faster than `Newton` for a group from `joint_groups`.
+
+    Its linear solver is also faster for a single solve, unless the matrix is tridiagonal.
+    """
+    return len(group) > 1 or (_key(group[0]) is not None and not _is_tridiagonal(group[0]))
+
+
 def _key(solve: Solve) -> Hashable:
     """Return a key that is equal for solves whose time steps can be computed together.
 
@@ -55,11 +64,23 @@ def _key(solve: Solve) -> Hashable:
     if solve.has_own_solver or problem.linear_reaction or problem.steady or not grid.shape:
         return None
     is_explicit = isinstance(solve.scheme, ProductRule) and solve.scheme.predictor
-    is_tridiagonal = len(grid.shape) == 1 and problem.beta == 2 and not grid.lines[0].is_periodic
-    largest = _LARGEST_TRIDIAGONAL if is_tridiagonal else DENSE_SIZE
-    if is_explicit or grid.size > largest or (space := SpaceKey.of(solve)).varies:
+    if is_explicit or grid.size > _largest_size(solve) or (space := SpaceKey.of(solve)).varies:
         return None
     return space, problem.reaction, solve.nonlinear
+
+
+def _largest_size(solve: Solve) -> int:
+    """Return the most unknowns with which the operator of this solve may have a `RowSolver`."""
+    if _is_tridiagonal(solve):
+        return _LARGEST_TRIDIAGONAL
+    terms = solve.problem.spatial_terms
+    is_classical = terms.beta == 2 and not (terms.velocity or terms.diffusivity.names)
+    return _LARGEST_CLASSICAL if is_classical else DENSE_SIZE
+
+
+def _is_tridiagonal(solve: Solve) -> bool:
+    lines = solve.grid.lines
+    return len(lines) == 1 and solve.problem.beta == 2 and not lines[0].is_periodic
 
 
 def _has_room(solves: list[Solve], new: Sequence[Solve], for_several_cores: bool) -> bool:

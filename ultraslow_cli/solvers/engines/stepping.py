@@ -8,10 +8,11 @@ from time import perf_counter
 import numpy as np
 
 from ultraslow_cli.arrays import Array
+from ultraslow_cli.caches import cached
 from ultraslow_cli.formulas.expression import ZERO, evaluate, sample
 from ultraslow_cli.problems.problem import Problem
 from ultraslow_cli.solvers.engines.interface import Batch, Engine, guarded, in_lockstep
-from ultraslow_cli.solvers.engines.joint_groups import joint_groups
+from ultraslow_cli.solvers.engines.joint_groups import joint_groups, suits_joint_newton
 from ultraslow_cli.solvers.engines.levels import Levels, SolutionSize, Stream, Summary
 from ultraslow_cli.solvers.system.discretization import SpaceDiscretization
 from ultraslow_cli.solvers.system.forcing import Forcing
@@ -60,7 +61,7 @@ class SteppingEngine(Engine):
     def _group_levels(self, solves: list[Solve], batch: Batch) -> Stream:
         """Compute the solves together. If that is not possible or one fails, compute each alone."""
         next_level = dict.fromkeys(solves, 0)
-        if len(solves) > 1:
+        if suits_joint_newton(solves):
             with suppress(Exception):  # The solve that causes it will report it below.
                 for event in _joint_levels(solves, batch):
                     if isinstance(event, Levels):
@@ -139,8 +140,14 @@ def _joint_levels(solves: list[Solve], batch: Batch) -> Stream:
         start = perf_counter()
 
 
+# Compiling a reaction takes as long as several steps, so solves on the same grid share it.
+_shared_reaction = cached(maxsize=8, clear_for_timing=True)(Reaction)
+
+
 def _reaction(solve: Solve) -> Reaction:
-    return Reaction(solve.problem.reaction, solve.grid, linearized=solve.nonlinear == "linearized")
+    return _shared_reaction(
+        solve.problem.reaction, solve.grid, linearized=solve.nonlinear == "linearized"
+    )
 
 
 def _initial_level(solve: Solve, space: SpaceDiscretization) -> Array:

@@ -34,7 +34,7 @@ class JointNewton:
         tolerances: list[float],
     ) -> None:
         self._solver, self._row_solver, self._reaction = solver, row_solver, reaction
-        self._tolerances = np.array(tolerances)
+        self._tolerances, self._operator_margin = np.array(tolerances), solver.margin(0.0)
         self._alone = [
             Newton(lambda _: solver, reaction, 0, tolerance, stable=True)
             for tolerance in tolerances
@@ -78,7 +78,7 @@ class JointNewton:
         count = len(u)
         w, done, is_clear = self._iterate(u, s, shift, rhs, guess, self._tolerances[:count])
         for _ in range(_MAX_ITERATIONS):
-            if done.all():
+            if all(done.tolist()):
                 return w
             if not (chosen := np.flatnonzero(is_clear & ~done)).size:
                 break
@@ -104,14 +104,16 @@ class JointNewton:
         residual -= shift * w
         residual -= row_solver.apply(v)
         shifts = shift - slope
-        margins = self._solver.margin(0.0) + shifts.min(axis=1)
+        least = shifts.min(axis=1)
+        margins = self._operator_margin + least
         # A very steep reaction needs the special treatment in `Reaction.tangent`.
         typical_slopes = (shift[:, 0] + self._solver.lowest) * u.shape[1] ** 0.5
         is_clear = (margins > row_solver.min_margin) & (row_norms(slope) <= typical_slopes)
-        if not is_clear.all():
-            shifts[~is_clear], residual[~is_clear] = 1 + row_solver.min_margin, 0
+        if not all(is_clear.tolist()):
+            shifts[~is_clear] = least[~is_clear] = 1 + row_solver.min_margin
+            residual[~is_clear] = 0
         enough = tolerances * row_norms(v)
-        correction, errors = row_solver.solve(shifts, residual, margins, enough)
+        correction, errors = row_solver.solve(shifts, residual, least, enough)
         w = w + correction
         v = u + w
         new_value = reaction.values_of_rows(v, s)
