@@ -14,6 +14,8 @@ _DIRECT_LAGS = 32
 """A convolution sums this many recent steps directly. The part of its older weights that is no sum
 of exponentials decreases like 3^-lag, so it is below round-off.
 """
+_COLUMNS_IN_CACHE = 4096
+"""The sums are updated for this many unknowns at a time, which stay in the processor's cache."""
 _FIRST_REPEATING_STEP = 256
 """Earlier blocks are never reused, because a scheme may treat its first steps differently."""
 
@@ -32,38 +34,42 @@ class _RunningSums(ABC):
     ) -> None:
         self._derivative, self._exponentials = derivative, exponentials
         self._rates, self._recent_count = exponentials.rates, recent_count
-        self._sums = np.zeros((len(self._rates), size))
-        self._recent = np.empty((0, size))
+        self._memory = np.zeros((len(self._rates) + recent_count, size))
+        """A row for each running sum, followed by the newest increments."""
+        self._stored_count = 0
         self._previous = range(0)
 
     def recall(self, steps: range) -> tuple[Array, Array]:
-        derivative, recent_count = self._derivative, len(self._recent)
+        derivative, stored_count = self._derivative, self._stored_count
         self._is_repeated = self._repeats_previous_block(steps)
         if steps.start == 1 or derivative.kernel.varies:
             terms = derivative.kernel.at(derivative.instants(steps).points)
             self._kernel_weights = self._weights_of_exponentials(terms)
         if not self._is_repeated:
-            weights = derivative.weights(steps, steps.start - recent_count)
-            self._of_recent, self._of_block = weights[:, :recent_count], weights[:, recent_count:]
-            damping = decay(np.outer(self._distances(steps), self._rates))
-            self._of_sums = self._kernel_weights * damping
-        past = self._of_sums @ self._sums
-        if recent_count:
-            past += self._of_recent @ self._recent
-        return past, self._of_block
+            weights = derivative.weights(steps, steps.start - stored_count)
+            of_sums = self._kernel_weights * decay(np.outer(self._distances(steps), self._rates))
+            self._of_memory = np.hstack([of_sums, weights[:, :stored_count]])
+            self._of_block = weights[:, stored_count:]
+        return self._of_memory @ self._memory[: len(self._rates) + stored_count], self._of_block
 
     def record(self, steps: range, increments: Array) -> None:
-        pending = np.concatenate([self._recent, increments])
-        old_count = max(0, len(pending) - self._recent_count)
+        rate_count, pending_count = len(self._rates), self._stored_count + len(increments)
+        old_count = max(0, pending_count - self._recent_count)
         if not self._is_repeated:
-            first = steps.stop - len(pending)
+            first = steps.stop - pending_count
             elapsed, self._into_sums = self._update(steps, range(first, first + old_count))
             # The sums are multiplied by exp(-λ · elapsed), written with expm1. The factor itself
             # is close to 1, and its rounding error would accumulate over a million steps.
             self._decrease = np.expm1(-self._rates * elapsed)[:, None]
-        self._sums += self._decrease * self._sums
-        self._sums += self._into_sums @ pending[:old_count]
-        self._recent, self._previous = pending[old_count:].copy(), steps
+        for start in range(0, increments.shape[1], _COLUMNS_IN_CACHE):
+            columns = slice(start, start + _COLUMNS_IN_CACHE)
+            sums, recent = self._memory[:rate_count, columns], self._memory[rate_count:, columns]
+            pending = np.concatenate([recent[: self._stored_count], increments[:, columns]])
+            change = self._into_sums @ pending[:old_count]
+            change += self._decrease * sums
+            sums += change
+            recent[: pending_count - old_count] = pending[old_count:]
+        self._stored_count, self._previous = pending_count - old_count, steps
 
     def _repeats_previous_block(self, steps: range) -> bool:
         derivative, previous = self._derivative, self._previous
@@ -142,7 +148,7 @@ class FastConvolutionHistory(_RunningSums):
         return np.asarray(sum(self._term_weights(*term) for term in zip(*terms, strict=True)))
 
     def _distances(self, steps: range) -> Array:
-        return self._step * (len(self._recent) + 1 + np.arange(len(steps)))
+        return self._step * (self._stored_count + 1 + np.arange(len(steps)))
 
     def _update(self, steps: range, old: range) -> tuple[float, Array]:
         distances = self._step * np.arange(len(old))[::-1]
