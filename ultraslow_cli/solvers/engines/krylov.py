@@ -188,9 +188,11 @@ class KrylovSpace:
         """Do the next shifted solve of each chain, and add and return the new vectors.
 
         The values of log p follow the golden-ratio sequence, so they are evenly distributed
-        however many poles there are.
+        however many poles there are. The first ones are moved towards the lowest eigenvalue, since
+        smooth data need the small poles most.
         """
-        position = (0.2 + self.poles * _GOLDEN_RATIO_CONJUGATE) % 1
+        exponent = max(1, 2.5 - self.poles / 12)
+        position = ((0.2 + self.poles * _GOLDEN_RATIO_CONJUGATE) % 1) ** exponent
         pole, operator = self._lowest * self._pole_ratio**position, self._operator
         solved = operator.solve_each(pole, self._next_rhs, self._tolerances())
         return [
