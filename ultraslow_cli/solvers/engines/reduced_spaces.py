@@ -19,12 +19,14 @@ from ultraslow_cli.solvers.engines.levels import LargestNorms, SolutionSize
 from ultraslow_cli.solvers.system.discretization import SpaceKey
 from ultraslow_cli.solvers.system.forcing import Forcing, separated
 from ultraslow_cli.solvers.time_loop.march import diagonal_system, history_of, march
-from ultraslow_cli.spatial.linear_solver import DENSE_SIZE
+from ultraslow_cli.spatial.linear_solver import DENSE_SIZE, LinearSolver
 from ultraslow_cli.studies.study import Solve
 
 TOLERANCE = 1e-11
 """A space is too small if its newest vectors change the solution by more than this fraction."""
 _PILOT_STEPS = 32
+_ROUND_OFF = 1e-14
+"""A coefficient below this fraction of another coefficient is only a rounding error."""
 
 
 class ReductionError:
@@ -124,7 +126,7 @@ class ReducedSpaces:
             self._seconds[key] += perf_counter() - start
 
     def _build(self, solve: Solve) -> Modes | KrylovSpace | None:
-        """Return all eigenmodes of a small grid, a Krylov space for a large one, or None."""
+        """Return the eigenmodes of a small grid, a Krylov space for a large one, or None."""
         space = self._batch.spaces[solve]
         initial = space.sampler.initial(solve.problem)
         forcing = Forcing(space, solve.problem)
@@ -132,8 +134,7 @@ class ReducedSpaces:
         if not space.operator.is_positive(0.0):  # The reaction is stronger than the diffusion.
             return None
         if solve.grid.size <= DENSE_SIZE:
-            eigenvalues, vectors, duals = space.operator.eigenpairs
-            return Modes(eigenvalues, initial @ duals, profiles @ duals, vectors.T, None)
+            return _excited_modes(space.operator, initial, profiles)
         if not (initial.any() or profiles.any()):
             zero = np.zeros((1, solve.grid.size))
             return Modes(np.ones(1), np.zeros(1), profiles[:, :1], np.ones((1, 1)), zero)
@@ -169,6 +170,22 @@ class ReducedSpaces:
         return space.grow(
             poles, lambda: self._batch.progress([solve], space.poles / (space.poles + 10))
         )
+
+
+def _excited_modes(operator: LinearSolver, initial: Array, profiles: Array) -> Modes:
+    """Return the eigenmodes of a small grid, without those that the data do not contain.
+
+    For example, symmetric data contain only half of the modes. A mode is compared with the lower
+    modes, because these respond more strongly to a source and decay more slowly.
+    """
+    eigenvalues, vectors, duals = operator.eigenpairs
+    data = np.vstack([initial, profiles]) @ duals
+    sizes = np.abs(data)
+    is_round_off = (sizes == 0) | (sizes < _ROUND_OFF * np.maximum.accumulate(sizes, axis=1))
+    is_kept = ~is_round_off.all(axis=0)
+    is_kept[0] = True
+    data = data[:, is_kept]
+    return Modes(eigenvalues[is_kept], data[0], data[1:], vectors.T[is_kept], None)
 
 
 def _is_accurate_enough(modes: Modes, pilot: Solve, batch: Batch) -> bool:
