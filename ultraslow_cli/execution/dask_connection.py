@@ -46,13 +46,13 @@ class DaskConnection:
             raise ClusterError(
                 f"--scheduler: no Dask scheduler answers at {address}: {_one_line(str(error))}"
             ) from error
-        _CLIENT_LOG.addFilter(self._is_connected)
+        _CLIENT_LOG.addFilter(self._is_worth_logging)
 
     def close(self) -> None:
         """Close the connection, which cancels the unfinished tasks."""
         with suppress(Exception):  # A broken connection must not hide the error that it caused.
             self._client.close(timeout=_SECONDS_TO_CLOSE)
-        _CLIENT_LOG.removeFilter(self._is_connected)
+        _CLIENT_LOG.removeFilter(self._is_worth_logging)
 
     def memory_limits(self) -> list[int | None]:
         """Return the memory limit of each worker in bytes."""
@@ -134,7 +134,11 @@ class DaskConnection:
             f"ultraslow {__version__} and the libraries that your plug-ins import"
         )
 
-    def _is_connected(self, _record: logging.LogRecord | None = None) -> bool:
+    def _is_worth_logging(self, record: logging.LogRecord) -> bool:
+        # If a result is lost with its worker, Dask computes it again, and the user need not know.
+        return self._is_connected() and not str(record.msg).startswith("Couldn't gather")
+
+    def _is_connected(self) -> bool:
         return bool(self._client.status == "running")
 
     def _has_workers(self) -> bool:
