@@ -24,6 +24,8 @@ from ultraslow_cli.studies.study import Solve
 _LARGEST_KEPT_GRID = 2**15
 _MAX_KEPT_DOUBLES = 15 * 10**6
 _MAX_KEPT_COUNT = 128
+_GRID_THAT_NEEDS_ALL_MEMORY = 2**17
+"""Nothing is kept during a solve on a grid of this size, because no memory estimate counts it."""
 _KEEPING = Lock()
 
 
@@ -130,6 +132,8 @@ def _discretization(key: SpaceKey) -> SpaceDiscretization:
         space = kept.pop(key, None) or SpaceDiscretization(key)
         if space.is_kept:
             kept[key] = space
+        elif key.grid.size >= _GRID_THAT_NEEDS_ALL_MEMORY:
+            kept.clear()
         doubles = sum(each.memory_estimate() for each in kept.values())
         while kept and (doubles > _MAX_KEPT_DOUBLES or len(kept) > _MAX_KEPT_COUNT):
             doubles -= kept.pop(next(iter(kept))).memory_estimate()
