@@ -14,6 +14,7 @@ import tarfile
 import tempfile
 import tomllib
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from importlib.metadata import distributions
 from io import BytesIO
@@ -54,15 +55,46 @@ def run_command(config: object, folder: Path, jobs: int = 1) -> list:
     return [*COMMAND, "run", config, "-q", "--jobs", jobs, "--results", folder]
 
 
+def install_missing_dependencies(project: Path) -> None:
+    """Install into the folder of a project those of its dependencies that are not installed."""
+    settings = tomllib.loads((project / "pyproject.toml").read_text(encoding="utf-8"))
+    for requirement in settings["project"]["dependencies"]:
+        if not any(distributions(name=re.split(r"[^\w.-]", requirement)[0])):
+            output(sys.executable, "-m", "pip", "install", "-q", "--target", project, requirement)
+
+
+@contextmanager
+def earlier_package() -> Iterator[Path | None]:
+    """Provide a folder with the commit `EARLIER_COMMIT`, or None if git does not have it."""
+    archive = subprocess.run(
+        ["git", "archive", EARLIER_COMMIT], cwd=HERE.parent, capture_output=True
+    )
+    if archive.returncode:
+        yield None
+        return
+    with temporary_folder() as earlier:
+        with tarfile.open(fileobj=BytesIO(archive.stdout)) as files:
+            files.extractall(earlier, filter="data")
+        install_missing_dependencies(earlier)
+        output(sys.executable, "-m", "compileall", "-q", earlier / "ultraslow_cli")
+        yield earlier
+
+
 def against_script(name: str, what: str, target: float, aim: float, pairs: int) -> None:
-    """Compare `run` on a study with the author's script, and check that their errors agree."""
-    with temporary_folder() as folder:
+    """Compare `run` on a study with the author's script, and check that their errors agree.
+
+    The earlier commit runs too. Its ratio shows how hard this script is to beat.
+    """
+    with temporary_folder() as folder, earlier_package() as earlier:
         command = run_command(HERE / "studies" / f"{name}.yaml", folder)
-        ours, theirs = [cpu_seconds(command, folder)], []
+        ours, theirs, before = [], [], []
         for _ in range(pairs):
+            if earlier:
+                before.append(cpu_seconds(command, folder, earlier))
+            ours.append(cpu_seconds(command, folder))
             theirs.append(cpu_seconds([sys.executable, HERE / "author_script.py", name], folder))
             their_rows = json.loads((folder / "output").read_text())
-            ours += [cpu_seconds(command, folder) for _ in range(2)]
+            ours.append(cpu_seconds(command, folder))
         our_rows = us.read(folder / f"{name}.json").rows
 
     def errors(rows: list[dict]) -> list[float]:
@@ -73,10 +105,12 @@ def against_script(name: str, what: str, target: float, aim: float, pairs: int) 
         abs(a / b - 1) for a, b in zip(errors(our_rows), errors(their_rows), strict=True)
     )
     seconds, baseline = statistics.median(ours), statistics.median(theirs)
+    figure = f"{seconds:.2f} s against {baseline:.1f} s, {baseline / seconds:.1f} times faster"
+    if before:
+        figure += f" ({baseline / statistics.median(before):.2f} for commit {EARLIER_COMMIT})"
     report(
         what,
-        f"{seconds:.2f} s against {baseline:.1f} s, {baseline / seconds:.1f} times faster; "
-        f"errors agree to {difference:.0e}",
+        f"{figure}; errors agree to {difference:.0e}",
         f"{target} times (the aim is {aim}), 1e-5",
         baseline >= target * seconds and difference < 1e-5,
     )
@@ -87,38 +121,23 @@ def gradings() -> None:
 
 
 def fractional_gradings() -> None:
-    against_script("fractional", "That table with β = 1.5, against dense solves", 12, 25, 2)
+    against_script("fractional", "That table with β = 1.5, against dense solves", 12, 25, 3)
 
 
 def allen_cahn() -> None:
-    against_script("allen_cahn", "2D Allen-Cahn, against sparse LU", 45, 80, 1)
-
-
-def install_missing_dependencies(project: Path) -> None:
-    """Install into the folder of a project those of its dependencies that are not installed."""
-    settings = tomllib.loads((project / "pyproject.toml").read_text(encoding="utf-8"))
-    for requirement in settings["project"]["dependencies"]:
-        if not any(distributions(name=re.split(r"[^\w.-]", requirement)[0])):
-            output(sys.executable, "-m", "pip", "install", "-q", "--target", project, requirement)
+    against_script("allen_cahn", "2D Allen-Cahn, against sparse LU", 45, 80, 3)
 
 
 def paper_against_earlier() -> None:
     """Compare the paper's run with that of the commit in the variable EARLIER_COMMIT."""
     what = f"The paper's run, against commit {EARLIER_COMMIT}"
-    archive = subprocess.run(
-        ["git", "archive", EARLIER_COMMIT], cwd=HERE.parent, capture_output=True
-    )
-    if archive.returncode:
-        print(f"{what}: skipped, because git does not have this commit")
-        return
-    with temporary_folder() as earlier, temporary_folder() as folder:
-        with tarfile.open(fileobj=BytesIO(archive.stdout)) as files:
-            files.extractall(earlier, filter="data")
-        install_missing_dependencies(earlier)
-        output(sys.executable, "-m", "compileall", "-q", earlier / "ultraslow_cli")
+    with temporary_folder() as folder, earlier_package() as earlier:
+        if not earlier:
+            print(f"{what}: skipped, because git does not have this commit")
+            return
         command = run_command("paper", folder / "results")
         pairs = [
-            (cpu_seconds(command, folder), cpu_seconds(command, folder, earlier)) for _ in range(5)
+            (cpu_seconds(command, folder), cpu_seconds(command, folder, earlier)) for _ in range(9)
         ]
     ours, theirs = map(statistics.median, zip(*pairs, strict=True))
     ratio = statistics.median(a / b for a, b in pairs)
@@ -126,8 +145,17 @@ def paper_against_earlier() -> None:
     report(what, figure, "at most 0.7 times (the aim is 0.5)", ratio <= 0.7)
 
 
+def elapsed_seconds(*commands: list) -> float:
+    """Return the time until all the commands, which are started together, have ended."""
+    with ThreadPoolExecutor(len(commands)) as pool:
+        return timed(lambda: list(pool.map(lambda command: output(*command), commands)))
+
+
 def two_cores() -> None:
-    """Compare the elapsed times with one and with two jobs. The machine must be idle."""
+    """Compare the elapsed times with one and with two jobs. The machine must be idle.
+
+    Two separate runs with one job each show what the machine itself gains from its second core.
+    """
     with temporary_folder() as folder:
         long_study = folder / "long.yaml"
         config = yaml.safe_load((HERE / "studies/gradings.yaml").read_text())
@@ -138,10 +166,12 @@ def two_cores() -> None:
             "That table up to N = 4096": long_study,
             "The paper's run": "paper",
         }.items():
-            commands = [run_command(study, folder, jobs) for jobs in (1, 2)]
-            pairs = [[timed(lambda c=c: output(*c)) for c in commands] for _ in range(3)]
-            one, two = map(statistics.median, zip(*pairs, strict=True))
+            serial, parallel = (run_command(study, folder, jobs) for jobs in (1, 2))
+            ways = [serial], [parallel], [serial, run_command(study, folder / "other")]
+            times = [[elapsed_seconds(*way) for way in ways] for _ in range(5)]
+            one, two, both = map(statistics.median, zip(*times, strict=True))
             figure = f"{two:.2f} s against {one:.2f} s, {one / two:.2f} times faster"
+            figure += f" ({2 * one / both:.2f} for two separate runs)"
             report(f"{what}, two cores against one", figure, "1.8 times", one >= 1.8 * two)
 
 
