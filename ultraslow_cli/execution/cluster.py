@@ -28,7 +28,8 @@ class Cluster:
     itself raises ClusterError, and is never reported as the failure of a solve.
     """
 
-    is_serial = False
+    workers = 32
+    """A cluster may grow during a run, so the tasks are planned for this many workers."""
 
     def __init__(self, address: str, waiting: Callable[[str], None]) -> None:
         self._connection = DaskConnection(address, waiting)

@@ -29,8 +29,8 @@ class Event(NamedTuple):
 class Executor(Protocol):
     """An object that computes tasks, either on this machine or on a cluster."""
 
-    is_serial: bool
-    """Whether it computes only one task at a time."""
+    workers: int
+    """The number of tasks that it may compute at the same time."""
 
     def memory(self) -> int | None:
         """Return the bytes of memory that one task may use, or None if that is not known."""

@@ -23,11 +23,10 @@ class Local:
     """
 
     def __init__(self, jobs: int) -> None:
-        self._jobs, self._workers = jobs, Workers()
-        self.is_serial = jobs == 1
+        self.workers, self._pool = jobs, Workers()
 
     def close(self) -> None:
-        self._workers.close()
+        self._pool.close()
 
     def memory(self) -> int:
         return machine.available()
@@ -35,12 +34,12 @@ class Local:
     def run(
         self, tasks: list[Task], plugins: list[Plugin], on_event: Callable[[Event], None]
     ) -> None:
-        max_processes = min(self._jobs, _MAX_PROCESSES.get(sys.platform, self._jobs))
+        max_processes = min(self.workers, _MAX_PROCESSES.get(sys.platform, self.workers))
         count = memory.max_parallel_tasks(tasks, max_processes, machine.available_to_all())
         is_worth_processes = count > 1 and sum(x.work for x in tasks) > _MIN_WORK_FOR_PROCESSES
-        if is_worth_processes or self._workers.has_processes:
-            threads = max(1, min(self._jobs, machine.cores()) // count)
-            self._workers.run(tasks, plugins, on_event, count, threads)
+        if is_worth_processes or self._pool.has_processes:
+            threads = max(1, min(self.workers, machine.cores()) // count)
+            self._pool.run(tasks, plugins, on_event, count, threads)
             return
         for number, task in enumerate(tasks):
-            work(number, task, self._jobs, on_event)
+            work(number, task, self.workers, on_event)

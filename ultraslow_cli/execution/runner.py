@@ -16,7 +16,7 @@ from ultraslow_cli.execution.journal import Journal
 from ultraslow_cli.records import store
 from ultraslow_cli.records.notes import Note
 from ultraslow_cli.records.record import Outcome, Record
-from ultraslow_cli.solvers.measurement.merging import MERGED_TASK_BYTES, merged
+from ultraslow_cli.solvers.measurement.merging import merged
 from ultraslow_cli.solvers.measurement.tasks import Task, plan
 from ultraslow_cli.studies.study import Row, Series, Study
 
@@ -168,9 +168,7 @@ class Run:
 
     def _execute(self, tasks: list[Task], observer: Observer) -> None:
         """Run the tasks, store the outcome of each row, and report progress and failures."""
-        executor = self._executor
-        if executor.is_serial and len(tasks) > 1 and (executor.memory() or 0) > MERGED_TASK_BYTES:
-            tasks = merged(tasks)
+        tasks = self._merged_within_memory(tasks)
         done_at_start = len(self._outcomes)
         running: dict[int, float] = {}
         reported_failures: set[str] = set()
@@ -192,7 +190,14 @@ class Run:
             observer.advanced(len(self._outcomes) - done_at_start + sum(running.values()))
 
         plugins = dict.fromkeys(plugin for study in self._studies for plugin in study.plugins)
-        executor.run(tasks, list(plugins), on_event)
+        self._executor.run(tasks, list(plugins), on_event)
+
+    def _merged_within_memory(self, tasks: list[Task]) -> list[Task]:
+        """Return the merged tasks, or the same tasks if a merged one does not fit in memory."""
+        fewer, available_bytes = merged(tasks, self._executor.workers), self._executor.memory()
+        if len(fewer) < len(tasks) and available_bytes is not None:
+            return fewer if max(map(memory.estimate, fewer)) <= available_bytes else tasks
+        return fewer
 
     def _add_to_journals(self, row: Row) -> None:
         """Append the row's outcome to the journal of each study that has this row.

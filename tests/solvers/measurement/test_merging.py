@@ -1,4 +1,4 @@
-"""On one core, small tasks are merged so that they share time loops."""
+"""Small tasks are merged so that they share time loops, but enough remain for all workers."""
 
 import pytest
 from support import study
@@ -22,12 +22,23 @@ def errors(tasks):
 @pytest.mark.parametrize("keys", [LINEAR, NONLINEAR])
 def test_a_merged_task_gives_the_errors_of_its_parts(keys):
     tasks = plan(study(**keys).series)
-    assert (len(tasks), len(merged(tasks))) == (2, 1)
-    assert errors(merged(tasks)) == pytest.approx(errors(tasks), rel=1e-8)
+    assert len(tasks) > len(merged(tasks, 1)) == 1
+    assert errors(merged(tasks, 1)) == pytest.approx(errors(tasks), rel=1e-8)
 
 
-def test_timed_tasks_and_large_grids_stay_apart():
-    timed, large = study(**LINEAR).with_timing(), study(**LINEAR | {"grids": {"M": 10**5, "N": 4}})
-    for each in (timed, large):
+@pytest.mark.parametrize("workers", [2, 3, 6])
+def test_each_worker_gets_about_an_equal_share(workers):
+    tasks = plan(study(**NONLINEAR).series)
+    total = sum(task.work for task in tasks)
+    shares = [task.work / total for task in merged(tasks, workers)]
+    assert max(shares) < 1.1 / workers
+    assert len(shares) <= workers + 1
+
+
+def test_timed_tasks_large_grids_and_long_solves_stay_apart():
+    timed = study(**LINEAR).with_timing()
+    large = study(**LINEAR | {"grids": {"M": 10**5, "N": 4}})
+    long = study(**NONLINEAR | {"grids": {"M": 12, "N": 10**5}})
+    for each in (timed, large, long):
         tasks = plan(each.series)
-        assert merged(tasks) == tasks
+        assert merged(tasks, 1) == tasks

@@ -10,7 +10,6 @@ from ultraslow_cli.solvers.engines.choice import streams_of
 from ultraslow_cli.solvers.engines.interface import Batch, guarded
 from ultraslow_cli.solvers.engines.levels import Levels
 from ultraslow_cli.solvers.engines.stepping import STEPPING
-from ultraslow_cli.solvers.measurement.tasks import plan
 from ultraslow_cli.solvers.time_loop.joint_newton import JointNewton
 from ultraslow_cli.solvers.time_loop.newton import Newton
 
@@ -127,12 +126,3 @@ def test_a_solve_that_blows_up_does_not_affect_the_others(joint_blocks):
     solves = list(study(problem, parameters={"k": [1, 1e4]}, grids=grids).solves)
     assert sum(map(bool, assert_together_equals_alone(solves))) == 4
     assert joint_blocks[0] == 8
-
-
-def test_short_solves_share_tasks_and_long_ones_do_not():
-    short, long = (
-        study({"exact": "s^2*x", "initial": None, "source": None}, grids={"M": 12, "N": n})
-        for n in (100, 10**5)
-    )
-    assert [len(task.rows) for task in plan(short.series)] == [2]
-    assert [len(task.rows) for task in plan(long.series)] == [1, 1]

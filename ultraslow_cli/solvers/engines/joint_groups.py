@@ -17,17 +17,17 @@ _MAX_UNKNOWNS = 12_500
 _MAX_SOLVES = 48
 _MAX_STEPS = 20_000
 """A group has at most this many steps in all, so that long solves can run on separate cores."""
-_ENOUGH_SOLVES = 8
-"""For several cores, a group with this many solves takes no much shorter ones."""
 
 
 def joint_groups(
     items: Iterable[Item],
     solves_of: Callable[[Item], Sequence[Solve]],
-    *,
-    for_several_cores: bool = False,
+    allows: Callable[[list[Item]], bool] = lambda _: True,
 ) -> list[list[Item]]:
-    """Group the items whose solves can advance together, with the longest solves first."""
+    """Group the items whose solves can advance together, with the longest solves first.
+
+    `allows` may refuse a group of several items.
+    """
     by_key: dict[Hashable, list[Item]] = {}
     groups: list[list[Item]] = []
     for item in items:
@@ -39,7 +39,8 @@ def joint_groups(
     for alike in by_key.values():
         solves: list[Solve] = []
         for item in sorted(alike, key=lambda item: -max(x.steps for x in solves_of(item))):
-            if not (solves and _has_room(solves, solves_of(item), for_several_cores)):
+            has_room = solves and _has_room(solves, solves_of(item))
+            if not (has_room and allows([*groups[-1], item])):
                 groups.append([])
                 solves = []
             groups[-1].append(item)
@@ -83,10 +84,8 @@ def _is_tridiagonal(solve: Solve) -> bool:
     return len(lines) == 1 and solve.problem.beta == 2 and not lines[0].is_periodic
 
 
-def _has_room(solves: list[Solve], new: Sequence[Solve], for_several_cores: bool) -> bool:
+def _has_room(solves: list[Solve], new: Sequence[Solve]) -> bool:
     count = len(solves) + len(new)
-    if for_several_cores and len(solves) >= _ENOUGH_SOLVES and 2 * new[0].steps <= solves[0].steps:
-        return False
     steps = sum(solve.steps for solve in (*solves, *new))
     return (
         count <= _MAX_SOLVES and count * new[0].grid.size <= _MAX_UNKNOWNS and steps <= _MAX_STEPS

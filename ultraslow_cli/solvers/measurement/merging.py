@@ -1,6 +1,6 @@
-"""The merging of small tasks that a single process will compute one after another.
+"""The merging of small tasks, so that their solves share time loops.
 
-Separate tasks let several cores work. On one core it is faster to share the time loops.
+Tasks are merged only as far as enough of them remain for all workers.
 """
 
 from collections.abc import Hashable
@@ -12,10 +12,11 @@ from ultraslow_cli.solvers.engines.reduced import REDUCED
 from ultraslow_cli.solvers.measurement.tasks import Task
 from ultraslow_cli.solvers.system.discretization import SpaceKey
 
-MERGED_TASK_BYTES = 10**9
-"""Tasks are merged only if this much memory is available, which is ample for the limits below."""
+_MAX_SHARE = 1.07
+"""A merged task has at most this multiple of the mean work of a worker."""
 _MAX_OPERATORS = 24
 _MAX_UNKNOWNS = 2**17
+"""With more operators or unknowns than these, a shared time loop saves little time."""
 
 
 @dataclass
@@ -30,28 +31,40 @@ class _Group:
         return len(both) <= _MAX_OPERATORS and sum(key.grid.size for key in both) <= _MAX_UNKNOWNS
 
 
-def merged(tasks: list[Task]) -> list[Task]:
-    """Return tasks with the same rows, in which small solves share as many time loops as can be."""
-    timed = [task for task in tasks if task.rows[0].timed]
-    untimed = (task for task in tasks if not task.rows[0].timed)
-    joint = map(Task.of_all, joint_groups(untimed, lambda task: task.solves))
-    return timed + _with_shared_loops(list(joint))
+def merged(tasks: list[Task], workers: int) -> list[Task]:
+    """Return fewer tasks with the same rows, with the most expensive task first."""
+    max_work = _MAX_SHARE * _work(tasks) / workers
+    groups = [[task] for task in tasks if task.rows[0].timed]
+    untimed = [task for task in tasks if not task.rows[0].timed]
+    reduced: list[Task] = []
+    for group in joint_groups(untimed, lambda task: task.solves, lambda x: _work(x) <= max_work):
+        if group[0].in_lockstep or any(engine_of(x) is not REDUCED for x in group[0].solves):
+            groups.append(group)
+        else:
+            reduced += group
+    groups += _with_shared_loops(reduced, max_work)
+    return [_joined(group) for group in sorted(groups, key=_work, reverse=True)]
 
 
-def _with_shared_loops(tasks: list[Task]) -> list[Task]:
-    """Merge the tasks of the reduced engine that have a discrete time derivative in common."""
+def _with_shared_loops(tasks: list[Task], max_work: float) -> list[list[Task]]:
+    """Group the tasks of the reduced engine that have a discrete time derivative in common."""
     groups: list[_Group] = []
     by_derivative: dict[Hashable, _Group] = {}
     for task in tasks:
-        if task.in_lockstep or any(engine_of(solve) is not REDUCED for solve in task.solves):
-            groups.append(_Group([task]))
-            continue
         operators = set(map(SpaceKey.of, task.solves))
         derivatives = dict.fromkeys(solve.derivative for solve in task.solves)
         group = next(filter(None, map(by_derivative.get, derivatives)), None)
-        if group is None or not group.has_room(operators):
+        if not (group and group.has_room(operators) and _work([*group.tasks, task]) <= max_work):
             groups.append(group := _Group())
         group.tasks.append(task)
         group.operators |= operators
         by_derivative |= dict.fromkeys(derivatives, group)
-    return [Task.of_all(group.tasks) for group in groups]
+    return [group.tasks for group in groups]
+
+
+def _work(tasks: list[Task]) -> float:
+    return sum(task.work for task in tasks)
+
+
+def _joined(tasks: list[Task]) -> Task:
+    return tasks[0] if len(tasks) == 1 else Task(tuple(row for task in tasks for row in task.rows))

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ultraslow_cli.solvers.engines.choice import by_engine, engine_of
-from ultraslow_cli.solvers.engines.joint_groups import joint_groups
 from ultraslow_cli.studies.study import Row, Series, Solve
 
 _SMALL_GRID = 4096
@@ -17,11 +16,6 @@ class Task:
     """Table rows that one worker computes together, because their solves can share work."""
 
     rows: tuple[Row, ...]
-
-    @classmethod
-    def of_all(cls, tasks: list["Task"]) -> "Task":
-        """Return one task with the rows of all these tasks."""
-        return tasks[0] if len(tasks) == 1 else cls(tuple(x for task in tasks for x in task.rows))
 
     @cached_property
     def solves(self) -> list[Solve]:
@@ -35,7 +29,7 @@ class Task:
         """
         return any(row.follows_levels and row.other for row in self.rows)
 
-    @property
+    @cached_property
     def work(self) -> float:
         """Return a rough estimate of the cost, which is used to start the longest tasks first."""
         return sum(engine.work(group) for engine, group in by_engine(self.solves).items())
@@ -72,8 +66,4 @@ def plan(all_series: Iterable[Series], done: Iterable[Row] = ()) -> list[Task]:
                 new_rows.extend(groups.pop(other_key))
             groups.setdefault(key, []).extend(new_rows)
             key_of_solve.update((solve, key) for new_row in new_rows for solve in new_row.solves)
-    tasks = [Task(tuple(rows)) for rows in groups.values()]
-    timed = [task for task in tasks if task.rows[0].timed]
-    untimed = (task for task in tasks if not task.rows[0].timed)
-    joined = joint_groups(untimed, lambda task: task.solves, for_several_cores=True)
-    return sorted([*timed, *map(Task.of_all, joined)], key=lambda task: -task.work)
+    return sorted((Task(tuple(rows)) for rows in groups.values()), key=lambda task: -task.work)
