@@ -32,10 +32,14 @@ _POLE_RATIO = 3.0
 _POLE_MARGIN = 30.0
 """The numbers t_r reach this factor beyond the smallest and the largest x."""
 _FITTED_MODES = 200
+_FIT_CUTOFFS = (1e-11, 1e-10, 1e-9, 1e-8)
+"""The fit ignores relative singular values below a cutoff. If the fitted sum oscillates between the
+lowest modes, the diagonal matrix is not positive, and the next cutoff is tried.
+"""
 _MAX_FIT_ERROR = 1e-3
 _MAX_KEPT_SHIFTS = 32
 _ERROR_MARGIN = 30
-"""The error of the inverse is less than this multiple of the error of a block."""
+"""The inverse had less than this multiple of the largest `_Block.error` in all measured cases."""
 
 
 class _Block(NamedTuple):
@@ -52,8 +56,8 @@ class _Block(NamedTuple):
 class LinePreconditioner(Preconditioner):
     """A preconditioner for B^-1 κA + shift in 1D, where A is Toeplitz and B is a mass matrix or 1.
 
-    It leaves a shift that is negative or varies in space to the preconditioner `other`. It does the
-    same for a stencil whose weights are not like those of a fractional Laplacian.
+    If the shift is negative or varies in space, the preconditioner `other` is used instead. It is
+    also used for a stencil whose weights are not like those of a fractional Laplacian.
     """
 
     def __init__(
@@ -122,19 +126,23 @@ class LinePreconditioner(Preconditioner):
         for modes in (slice(0, None, 2), slice(1, None, 2)):
             terms = 1 / (x[modes] + poles[:, None])
             # An error of f changes the couplings of a mode by this multiple of its eigenvalue.
-            amplitudes, error = _fit(terms, f[modes], np.sqrt(2 * x[modes]) / diagonal[modes])
-            terms *= math.sqrt(2 / cells) * sines[modes]
-            lengths = np.linalg.norm(terms, axis=1)
-            terms /= lengths[:, None]
-            amplitudes *= lengths**2
-            rest = diagonal[modes] - amplitudes @ terms**2
-            if not (error < _MAX_FIT_ERROR and rest.min() > 0):
+            weights = np.sqrt(2 * x[modes]) / diagonal[modes]
+            vectors = terms * (math.sqrt(2 / cells) * sines[modes])
+            lengths = np.linalg.norm(vectors, axis=1)
+            vectors /= lengths[:, None]
+            for cutoff in _FIT_CUTOFFS:
+                amplitudes, error = _fit(terms, f[modes], weights, cutoff)
+                amplitudes *= lengths**2
+                rest = diagonal[modes] - np.einsum("r,rk,rk->k", amplitudes, vectors, vectors)
+                if error < _MAX_FIT_ERROR and rest.min() > 0:
+                    blocks.append(_Block(modes, rest, vectors, amplitudes, error + rounding))
+                    break
+            else:
                 return []
-            blocks.append(_Block(modes, rest, terms, amplitudes, error + rounding))
         return blocks
 
 
-def _fit(terms: Array, values: Array, weights: Array) -> tuple[Array, float]:
+def _fit(terms: Array, values: Array, weights: Array, cutoff: float) -> tuple[Array, float]:
     """Fit the values by a constant plus a combination of the rows of `terms`, by least squares.
 
     Return the factors of the rows, and the largest weighted error.
@@ -142,6 +150,6 @@ def _fit(terms: Array, values: Array, weights: Array) -> tuple[Array, float]:
     chosen = np.unique(np.geomspace(1, len(values), _FITTED_MODES).round().astype(int)) - 1
     matrix = np.vstack([np.ones(len(chosen)), terms[:, chosen]]) * weights[chosen]
     lengths = np.linalg.norm(matrix, axis=1)
-    solution = np.linalg.lstsq(matrix.T / lengths, (values * weights)[chosen], rcond=1e-11)[0]
+    solution = np.linalg.lstsq(matrix.T / lengths, (values * weights)[chosen], rcond=cutoff)[0]
     constant, amplitudes = solution[0] / lengths[0], solution[1:] / lengths[1:]
     return amplitudes, float(np.abs((constant + amplitudes @ terms - values) * weights).max())
