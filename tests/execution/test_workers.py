@@ -1,11 +1,14 @@
 """Worker processes stay alive between lists of tasks, and end when the pool is closed."""
 
+import json
 import multiprocessing
 from contextlib import closing
 
 import pytest
 from support import study
 
+import ultraslow_cli as us
+from ultraslow_cli.execution import machine
 from ultraslow_cli.execution.workers import Workers
 from ultraslow_cli.solvers.measurement.tasks import plan
 
@@ -39,3 +42,15 @@ def test_a_worker_that_dies_while_it_is_idle_fails_no_task(workers):
         process.kill()
         process.join()
     assert errors_from(workers) == first
+
+
+def test_idle_workers_give_their_memory_to_the_diagnosis(monkeypatch):
+    problem = {"exact": "s^alpha*x^4*(1 - x)^4", "reaction": "u - u^3"}
+    grids, error = {"M": 64, "N": [32, 64, 128]}, {"at": "max"}
+    loaded = study(alpha=[0.4, 0.6], problem=problem, grids=grids, error=error)
+    monkeypatch.setattr(
+        machine, "available", lambda: 1 if multiprocessing.active_children() else 10**10
+    )
+    for jobs in (1, 2):
+        series = json.loads(us.run(loaded, jobs=jobs).json())["series"]
+        assert all("grids.mesh=graded" in each["diagnosis"]["mend"] for each in series)

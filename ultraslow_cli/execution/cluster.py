@@ -39,6 +39,9 @@ class Cluster:
         """Close the connection, which cancels the unfinished tasks."""
         self._connection.close()
 
+    def free_memory(self) -> None:
+        """Do nothing, because the memory limits of the workers do not depend on earlier tasks."""
+
     def memory(self) -> int | None:
         """Return the largest memory limit of a worker, or None if there is no known limit."""
         limits = self._connection.memory_limits()

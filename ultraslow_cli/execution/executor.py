@@ -43,6 +43,9 @@ class Executor(Protocol):
         A table row may be reported more than once. The caller must keep the first outcome.
         """
 
+    def free_memory(self) -> None:
+        """Release the memory that the executor holds on this machine between two calls of `run`."""
+
     def close(self) -> None:
         """End the processes or the connection that the executor has started."""
 

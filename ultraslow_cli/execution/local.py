@@ -28,6 +28,9 @@ class Local:
     def close(self) -> None:
         self._pool.close()
 
+    def free_memory(self) -> None:
+        self._pool.close()
+
     def memory(self) -> int:
         return machine.available()
 

@@ -146,16 +146,20 @@ class Run:
 
         The user is not told if such a solve fails or does not fit in memory.
         """
-        tasks, available_bytes = plan(trials, self._outcomes), self._executor.memory()
-        too_large = [
-            task for task in tasks if available_bytes and memory.estimate(task) > available_bytes
-        ]
+        tasks = plan(trials, self._outcomes)
+        if too_large := self._too_large(tasks):
+            self._executor.free_memory()
+            too_large = self._too_large(too_large)
         for task in too_large:
             self._outcomes |= dict.fromkeys(task.rows, Outcome(failure="it does not fit in memory"))
             tasks.remove(task)
         if tasks:
             self._execute(tasks, _TrialObserver(self._observer, self._trial_count))
             self._trial_count += sum(len(task.rows) for task in tasks)
+
+    def _too_large(self, tasks: list[Task]) -> list[Task]:
+        available = self._executor.memory()
+        return [task for task in tasks if available and memory.estimate(task) > available]
 
     def _save(self, record: Record) -> None:
         """Write the result file, and then delete the journal of finished rows that it replaces."""
