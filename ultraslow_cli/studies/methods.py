@@ -113,6 +113,9 @@ class Plugin:
             raise InputError(
                 f"{self.file}: defines no subclass of TimeScheme, Stencil or Solver with a `name`"
             )
+        for method_class in map(type, methods):
+            if method_class.__hash__ is None:  # A plain @dataclass removes the inherited hash.
+                method_class.__hash__ = _hash_of_class
         return methods
 
     def _module(self) -> ModuleType:
@@ -130,6 +133,10 @@ class Plugin:
                 del sys.modules[name]
                 raise
         return sys.modules[name]
+
+
+def _hash_of_class(method: object) -> int:
+    return hash(type(method))
 
 
 def place_in_plugin(file: str, line: int | None) -> str:

@@ -36,6 +36,14 @@ def plugin(folder=Path(), fault="pass"):
     return folder / "mine.py"
 
 
+def test_a_solver_may_be_a_dataclass(tmp_path):
+    path = plugin(tmp_path)
+    decorated = "from dataclasses import dataclass\n@dataclass\nclass Mine"
+    path.write_text(path.read_text().replace("class Mine", decorated))
+    errors = column(run(plugins=[path], **KEYS), "error")
+    assert errors[:2] == pytest.approx(errors[2:], rel=1e-8)
+
+
 @pytest.mark.parametrize("against", ["exact", "refined", "fine"])
 def test_a_plain_l1_gives_the_built_in_errors_in_every_measure(tmp_path, against):
     """It reuses its array and keeps state on `self`, while solves advance side by side."""
