@@ -78,7 +78,8 @@ class SteppingEngine(Engine):
 class _Run:
     """One solve in progress: its discrete system, and the reporting of its time levels."""
 
-    def __init__(self, solve: Solve, batch: Batch, first: int) -> None:
+    def __init__(self, solve: Solve, batch: Batch, first: int, earlier_seconds: float = 0) -> None:
+        """Prepare the solve. `earlier_seconds` were already spent on its operator."""
         start, space = perf_counter(), batch.spaces[solve]
         self._solve, self._batch, self._first = solve, batch, first
         self._forcing = Forcing(space, solve.problem)
@@ -90,7 +91,7 @@ class _Run:
             self._forcing.lifted_values,
         )
         self.history, self._size = history_of(solve), SolutionSize(solve)
-        self._setup_seconds, self._seconds = perf_counter() - start, 0.0
+        self._setup_seconds, self._seconds = earlier_seconds + perf_counter() - start, 0.0
 
     def events(self, numbers: range, states: Array, seconds: float) -> Stream:
         """Yield the requested time levels of a block, and the `Summary` after the last block.
@@ -123,10 +124,12 @@ def _joint_levels(solves: list[Solve], batch: Batch) -> Stream:
 
     Yield nothing if there is no `RowSolver` for their operator.
     """
+    start = perf_counter()
     solver = batch.spaces[solves[0]].operator
     if (row_solver := row_solver_for(solver)) is None:
         return
-    runs = [_Run(solve, batch, 0) for solve in solves]
+    operator_seconds = perf_counter() - start
+    runs = [_Run(solve, batch, 0, operator_seconds) for solve in solves]
     start = perf_counter()
     for blocks in march_together(
         JointNewton(solver, row_solver, _reaction(solves[0]), list(map(_tolerance, solves))),
