@@ -19,7 +19,10 @@ class Eigenbasis(Protocol):
         """Apply A to each row, in double precision."""
 
     def divide(self, rows: Array, divisors: Array) -> Array:
-        """Divide the component of each row along each eigenvector, in single precision."""
+        """Expand each row in eigenvectors, divide the coefficients by `divisors`, and sum again.
+
+        All arrays are in single precision.
+        """
 
 
 def eigenbasis_of(solver: LinearSolver) -> Eigenbasis | None:

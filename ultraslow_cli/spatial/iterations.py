@@ -41,7 +41,10 @@ class ShiftedSystem(NamedTuple):
     allows_single_precision: bool
     """Whether `apply` is faster for a vector in single precision, and then still accurate."""
     preconditioner_error: float = 1.0
-    """The factor by which adding the preconditioned residual is sure to reduce an error."""
+    """Adding the preconditioned residual to x multiplies the error of x by at most this number.
+
+    It is 1 if no bound is known.
+    """
 
 
 class Tolerances(NamedTuple):

@@ -19,7 +19,9 @@ _MAX_PRODUCT_ERROR = 2e-11
 _SINGLE_PRECISION_ERROR = 1e-6
 _MAX_SWEEPS = 12
 _SLOW_FACTOR = 3
-"""If q / (1 - q) is above this, a row that has not converged is left to a better solver."""
+"""A sweep multiplies the error by a number q. If q / (1 - q) exceeds this limit, a row that has not
+converged gets the error NaN, and the caller solves it in another way.
+"""
 _TINY = np.finfo(float).tiny
 
 

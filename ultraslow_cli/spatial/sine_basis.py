@@ -31,8 +31,9 @@ class SineBasis:
     Its eigenvectors are sines and cosines. So in the sine basis, A is (Λ + Cᵀ Λ C)/2, where the
     matrix C gives the cosine coefficients of the sines. With more axes, this holds along each.
 
-    A function that is even or odd about the middle of the axis has only even or odd components. So
-    C consists of two blocks, if the coefficients of the even functions are stored first.
+    A sine that is symmetric about the middle of the axis contains only symmetric cosines, and the
+    same holds for antisymmetric ones. The symmetric functions are stored first, so that C has two
+    diagonal blocks.
     """
 
     def __init__(self, toeplitz: Toeplitz, kappa: float) -> None:
@@ -83,7 +84,10 @@ class SineBasis:
         return array.ravel()
 
     def _apply_along_rest(self, array: Array, kinds: tuple[str, ...]) -> Array:
-        """Apply the operator along the axes after those whose `kinds` of coefficients are given."""
+        """Apply the operator along the remaining axes.
+
+        For each axis that is done, `kinds` says whether it holds sine or cosine coefficients.
+        """
         if len(kinds) == len(self._cells):
             return np.asarray(array * self._eigenvalues_for(array.dtype, kinds))
         blocks, axis = _cosines_of_sines(self._cells[len(kinds)], array.dtype), len(kinds)
@@ -109,7 +113,7 @@ def sine_basis_for(operator: Operator) -> SineBasis | None:
 
 
 def _wave_numbers(cells: int, kind: str) -> Array:
-    """Return the numbers of half periods of the sines or cosines, with the even functions first."""
+    """Return the numbers of half periods of the sines or cosines, with the symmetric ones first."""
     even = np.arange(1, cells, 2) if kind == "sine" else np.arange(0, cells + 1, 2)
     return np.concatenate([even, even + 1])
 
@@ -130,7 +134,7 @@ def _sines(cells: int, dtype: np.dtype) -> Array:
 
 @cached(maxsize=16, clear_for_timing=True)
 def _cosines_of_sines(cells: int, dtype: np.dtype) -> Array:
-    """Return the two blocks of the matrix C, for the even and for the odd functions."""
+    """Return the two blocks of the matrix C, for symmetric and antisymmetric functions."""
     cosines, sines = (_waves(cells, kind).reshape(2, -1, cells - 1) for kind in ("cosine", "sine"))
     return np.asarray(cosines @ sines.mT, dtype)
 

@@ -65,7 +65,10 @@ class Spectrum:
         return self._line_axis is None
 
     def divide_modes(self, rows: Array, divisors: Array) -> Array:
-        """Divide the component of each row along each eigenvector. It may overwrite `rows`."""
+        """Expand each row in eigenvectors, divide the coefficients by `divisors`, and sum again.
+
+        It may overwrite `rows`.
+        """
         values = rows.reshape(-1, *self._grid.shape)
         for axis, transform in self._transforms.items():
             values = transform.forward(values, axis + 1)

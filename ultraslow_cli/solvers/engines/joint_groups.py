@@ -51,7 +51,7 @@ def joint_groups(
 def suits_joint_newton(group: list[Solve]) -> bool:
     """Return whether `JointNewton` may be faster than `Newton` for a group from `joint_groups`.
 
-    Its linear solver is also faster for a single solve, unless the matrix is tridiagonal.
+    That is so for several solves, and also for one solve whose matrix is not tridiagonal.
     """
     return len(group) > 1 or (_key(group[0]) is not None and not _is_tridiagonal(group[0]))
 

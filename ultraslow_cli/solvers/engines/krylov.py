@@ -79,8 +79,8 @@ class KrylovSpace:
 
     It is spanned by the initial value and by the vectors (A + p_k)^-1 ... (A + p_1)^-1 b for all
     k, where b is the initial value or a spatial profile of the source. The vectors that come from
-    one b are called a chain. A profile A v needs no chain of its own. The space then contains v
-    and the chain of v, because (A + p)^-1 A v = v - p (A + p)^-1 v.
+    one b are called a chain. If a profile equals A v, we add v to the space and start the chain
+    from v instead, because (A + p)^-1 A v = v - p (A + p)^-1 v.
 
     The basis is orthonormal in the energy product u·Av. The Galerkin matrix of A is then the
     identity, and the eigenvalues of the Gram matrix of the basis are the reciprocals 1/λ of the
@@ -188,8 +188,8 @@ class KrylovSpace:
         """Do the next shifted solve of each chain, and add and return the new vectors.
 
         The values of log p follow the golden-ratio sequence, so they are evenly distributed
-        however many poles there are. The first ones are moved towards the lowest eigenvalue, since
-        smooth data need the small poles most.
+        however many poles there are. The first 18 poles are moved towards the lowest eigenvalue,
+        because small poles matter most for smooth data.
         """
         exponent = max(1, 2.5 - self.poles / 12)
         position = ((0.2 + self.poles * _GOLDEN_RATIO_CONJUGATE) % 1) ** exponent

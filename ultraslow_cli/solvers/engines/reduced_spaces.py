@@ -175,8 +175,9 @@ class ReducedSpaces:
 def _excited_modes(operator: LinearSolver, initial: Array, profiles: Array) -> Modes:
     """Return the eigenmodes of a small grid, without those that the data do not contain.
 
-    For example, symmetric data contain only half of the modes. A mode is compared with the lower
-    modes, because these respond more strongly to a source and decay more slowly.
+    For example, symmetric data contain only half of the modes. A mode is left out if, in the
+    initial value and in every profile, its coefficient is negligible beside that of a lower mode.
+    Lower modes respond more strongly to a source, and decay more slowly.
     """
     eigenvalues, vectors, duals = operator.eigenpairs
     data = np.vstack([initial, profiles]) @ duals

@@ -1,6 +1,6 @@
 """The merging of small tasks, so that their solves share time loops.
 
-Tasks are merged only as far as enough of them remain for all workers.
+Merging stops before a task gets much more work than the average for one worker.
 """
 
 from collections.abc import Hashable
@@ -12,8 +12,8 @@ from ultraslow_cli.solvers.engines.reduced import REDUCED
 from ultraslow_cli.solvers.measurement.tasks import Task
 from ultraslow_cli.solvers.system.discretization import SpaceKey
 
-_MAX_SHARE = 1.07
-"""A merged task has at most this multiple of the mean work of a worker."""
+_MAX_WORK_RATIO = 1.07
+"""A merged task has at most this factor times the total work divided by the number of workers."""
 _MAX_OPERATORS = 24
 _MAX_UNKNOWNS = 2**17
 """With more operators or unknowns than these, a shared time loop saves little time."""
@@ -33,7 +33,7 @@ class _Group:
 
 def merged(tasks: list[Task], workers: int) -> list[Task]:
     """Return fewer tasks with the same rows, with the most expensive task first."""
-    max_work = _MAX_SHARE * _work(tasks) / workers
+    max_work = _MAX_WORK_RATIO * _work(tasks) / workers
     groups = [[task] for task in tasks if task.rows[0].timed]
     untimed = [task for task in tasks if not task.rows[0].timed]
     reduced: list[Task] = []

@@ -25,7 +25,9 @@ _LARGEST_KEPT_GRID = 2**15
 _MAX_KEPT_DOUBLES = 15 * 10**6
 _MAX_KEPT_COUNT = 128
 _GRID_THAT_NEEDS_ALL_MEMORY = 2**17
-"""Nothing is kept during a solve on a grid of this size, because no memory estimate counts it."""
+"""Before a solve with at least this many unknowns, all kept discretisations are freed, because the
+memory estimates do not include them.
+"""
 _KEEPING = Lock()
 
 
