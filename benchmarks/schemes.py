@@ -4,6 +4,7 @@ import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
+from unittest.mock import patch
 
 import numpy as np
 from measuring import BASE, report
@@ -11,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 import ultraslow_cli as us
 from ultraslow_cli.caches import clear_caches_for_timing
+from ultraslow_cli.execution import executor
 
 IMPLICIT = ("l2", "cq-bdf1", "cq-bdf2", "product-rectangle", "product-trapezoid")
 DIFFUSION = BASE | {"problem": {"initial": "x^2*(1 - x)^2", "source": "cos(s)*x"}}
@@ -37,7 +39,9 @@ def peak_allocation(action: Callable[[], object]) -> int:
     """Return the largest number of bytes that `action` holds at any time."""
     clear_caches_for_timing()
     tracemalloc.start()
-    action()
+    # `keep_freed_memory` reserves a block of 16 MB, which would hide every smaller peak.
+    with patch.object(executor, "keep_freed_memory"):
+        action()
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return peak
