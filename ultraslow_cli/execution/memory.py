@@ -56,7 +56,7 @@ def _space_doubles(solve: Solve) -> float:
     problem, size = solve.problem, solve.grid.size
     dimension = len(problem.domain)
     # The FFTs need these vectors. In 1D, several linear systems are solved at the same time.
-    work_vectors = 40 if dimension == 1 else 8 + 2 * 2**dimension
+    work_vectors = 56 if dimension == 1 else 8 + 2 * 2**dimension
     if dimension == 1 and problem.beta < 2 and size in LINE_SIZES:
         work_vectors += LINE_VECTORS
     terms = source_terms(problem)
