@@ -12,7 +12,7 @@ from ultraslow_cli.spatial.preconditioners import Pointwise
 from ultraslow_cli.spatial.toeplitz import Toeplitz
 
 
-@pytest.mark.parametrize("cells", [301, 512])
+@pytest.mark.parametrize("cells", [300, 301, 512])
 @pytest.mark.parametrize(
     ("space", "beta"),
     [("centered", 0.1), ("centered", 1), ("centered", 1.99), ("compact", 1.5), ("fem", 0.6)],
