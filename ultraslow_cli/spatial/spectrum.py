@@ -69,13 +69,13 @@ class Spectrum:
 
         It may overwrite `rows`.
         """
-        values = rows.reshape(-1, *self._grid.shape)
-        for axis, transform in self._transforms.items():
-            values = transform.forward(values, axis + 1)
-        values /= divisors.reshape(values.shape)
-        for axis, transform in self._transforms.items():
-            values = transform.backward(values, axis + 1)
-        return values.reshape(rows.shape)
+
+        def divide(modes: Array) -> Array:
+            return np.divide(modes, divisors.reshape(modes.shape), out=modes)
+
+        return self._applied_to_modes(divide, rows.reshape(-1, *self._grid.shape)).reshape(
+            rows.shape
+        )
 
     def solves_to_round_off(self, shift: float) -> bool:
         """Return whether `inverse` with `precise` leaves only a negligible error for L + shift."""
@@ -111,15 +111,23 @@ class Spectrum:
 
         def solve(rhs: Array) -> Array:
             values = np.multiply(rhs, before, out=np.empty(rhs.shape, dtype))
-            values = values.reshape(self._grid.shape)
-            for axis, transform in self._transforms.items():
-                values = transform.forward(values, axis)
-            values = solve_modes(values)
-            for axis, transform in self._transforms.items():
-                values = transform.backward(values, axis)
+            values = self._applied_to_modes(solve_modes, values.reshape(self._grid.shape))
             return np.asarray(np.multiply(values.ravel(), after, dtype=float))
 
         return solve
+
+    def _applied_to_modes(self, function: Inverse, values: Array) -> Array:
+        """Transform the values, apply the function, and transform back. It may overwrite `values`.
+
+        The axes of the grid are the last axes of the array.
+        """
+        first_axis = values.ndim - len(self._grid.shape)
+        for axis, transform in self._transforms.items():
+            values = transform.forward(values, first_axis + axis)
+        values = function(values)
+        for axis, transform in self._transforms.items():
+            values = transform.backward(values, first_axis + axis)
+        return values
 
     def _solver_for_modes(self, factor: float, shift: float, dtype: type) -> Inverse:
         """Return a function that applies (factor·L + shift)^-1 to transformed values.
