@@ -198,9 +198,9 @@ class Run:
 
     def _merged_within_memory(self, tasks: list[Task]) -> list[Task]:
         """Return the merged tasks, or the same tasks if a merged one does not fit in memory."""
-        fewer, available_bytes = merged(tasks, self._executor.workers), self._executor.memory()
-        if len(fewer) < len(tasks) and available_bytes is not None:
-            return fewer if max(map(memory.estimate, fewer)) <= available_bytes else tasks
+        fewer = merged(tasks, self._executor.workers)
+        if len(fewer) < len(tasks) and self._too_large(fewer):
+            return tasks
         return fewer
 
     def _add_to_journals(self, row: Row) -> None:
