@@ -16,6 +16,7 @@ from ultraslow_cli.solvers.measurement.tasks import Task
 from ultraslow_cli.solvers.system.discretization import SpaceKey
 from ultraslow_cli.studies.methods import Plugin
 
+_DEATH_MESSAGE = "its worker died, perhaps for lack of memory"
 _SECONDS_TO_EXIT = 10
 """A worker gets this long to end the processes of its solvers, before it is killed."""
 
@@ -37,7 +38,7 @@ class _Worker:
         worker_end.close()
         self.has_plugins = has_plugins
         self.operators: set[SpaceKey] = set()
-        """The operators of its earlier tasks. It probably still has their reduced spaces."""
+        """The operators in space of its earlier tasks. It may still have their Krylov vectors."""
 
     def kill(self) -> None:
         self.process.kill()
@@ -83,9 +84,9 @@ class Workers:
                     try:
                         event = worker.pipe.recv()
                     except (EOFError, ConnectionError):
-                        number, cause = busy.pop(worker), "perhaps for lack of memory"
+                        number = busy.pop(worker)
                         worker.kill()
-                        on_event(failed(number, tasks[number], f"its worker died, {cause}"))
+                        on_event(failed(number, tasks[number], _DEATH_MESSAGE))
                         continue
                     if event is None:
                         self._idle.append(worker)
@@ -106,7 +107,7 @@ class Workers:
             for worker in with_plugins:
                 worker.process.join(_SECONDS_TO_EXIT)
         finally:
-            for worker in workers:
+            for worker in workers:  # All are signalled first, so that they end at the same time.
                 worker.process.kill()
             for worker in workers:
                 worker.kill()

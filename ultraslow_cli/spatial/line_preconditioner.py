@@ -39,7 +39,10 @@ lowest modes, the diagonal matrix is not positive, and the next cutoff is tried.
 _MAX_FIT_ERROR = 1e-3
 _MAX_KEPT_SHIFTS = 32
 _ERROR_MARGIN = 30
-"""The inverse had less than this multiple of the largest `_Block.error` in all measured cases."""
+"""The relative error of the inverse is estimated as this number times the largest `_Block.error`.
+
+The number comes from measurements, and not from a proof.
+"""
 
 
 class _Block(NamedTuple):

@@ -9,7 +9,8 @@ from ultraslow_cli.arrays import Array
 _FAR_RATIO, _FAR_TERMS = 0.025, 5
 """Up to this ratio ρ, this many terms of the series are exact to round-off."""
 _NEAR_RATIO, _NEAR_TERMS = 0.26, 14
-_POWERS = np.arange(2.0 * _NEAR_TERMS)[:, None, None]
+"""The same holds for this pair. For a larger ratio, the closed form is used."""
+_EXPONENTS = np.arange(2.0 * _NEAR_TERMS)[:, None, None]
 _LARGEST_RATIO = np.nextafter(1, 0)
 
 
@@ -66,7 +67,7 @@ def _even_powers(x: Array, count: int) -> Array:
 def _binomials(alphas: Array, terms: int = _NEAR_TERMS) -> Array:
     """Return binom(α + j - 1, j) for j < 2·terms, with j as the first index."""
     factors = np.ones((2 * terms, *alphas.shape))
-    factors[1:] = (alphas + _POWERS[: 2 * terms - 1]) / _POWERS[1 : 2 * terms]
+    factors[1:] = (alphas + _EXPONENTS[: 2 * terms - 1]) / _EXPONENTS[1 : 2 * terms]
     return factors.cumprod(axis=0)
 
 
@@ -76,7 +77,7 @@ def _series(binomials: Array, even_powers: Array, k: int) -> Array:
     The integral is Σ binom(α + j - 1, j) ρ^j / (j + k + 1), over the j for which j + k is even.
     """
     used = slice(k % 2, 2 * len(even_powers), 2)
-    coefficients = binomials[used] / (_POWERS[used] + (k + 1))
+    coefficients = binomials[used] / (_EXPONENTS[used] + (k + 1))
     if coefficients.shape[2] == 1:
         return np.asarray(coefficients[..., 0].T @ even_powers)
     return np.asarray(np.einsum("jtc,jc->tc", coefficients, even_powers))

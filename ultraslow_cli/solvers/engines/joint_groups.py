@@ -12,6 +12,7 @@ Item = TypeVar("Item")
 
 _LARGEST_TRIDIAGONAL = 2048
 _LARGEST_CLASSICAL = 2**16
+"""This is the limit on the unknowns for β = 2 with a constant diffusivity and no velocity."""
 _MAX_UNKNOWNS = 12_500
 """With more unknowns in all, the arrays of a step no longer stay in the processor's cache."""
 _MAX_SOLVES = 48

@@ -32,7 +32,7 @@ class _Group:
 
 
 def merged(tasks: list[Task], workers: int) -> list[Task]:
-    """Return fewer tasks with the same rows, with the most expensive task first."""
+    """Merge the tasks that can share time loops. Return all tasks, the most expensive first."""
     max_work = _MAX_WORK_RATIO * _work(tasks) / workers
     groups = [[task] for task in tasks if task.rows[0].timed]
     untimed = [task for task in tasks if not task.rows[0].timed]

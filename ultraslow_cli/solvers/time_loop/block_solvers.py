@@ -49,8 +49,8 @@ def within_block(weights: Array, rows: Array) -> Iterator[Array]:
     may have a first axis for several solves.
     """
     count = rows.shape[-2]
+    is_below_diagonal, identity = _lower_mask_and_identity(count)
     # With this matrix, one product subtracts the history from a row.
-    is_below_diagonal, identity = _triangle(count)
     weights = np.where(is_below_diagonal, -weights, identity)
     length = count if rows.size <= _FEW_VALUES else _STEPS_PER_MATRIX_PRODUCT
     for first in range(0, count, length):
@@ -65,7 +65,7 @@ def within_block(weights: Array, rows: Array) -> Iterator[Array]:
 
 
 @cached(maxsize=64, clear_for_timing=False)
-def _triangle(count: int) -> tuple[Array, Array]:
+def _lower_mask_and_identity(count: int) -> tuple[Array, Array]:
     return np.tri(count, k=-1, dtype=bool), np.eye(count)
 
 

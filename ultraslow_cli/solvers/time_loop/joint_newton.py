@@ -78,7 +78,7 @@ class JointNewton:
         count = len(u)
         w, done, is_clear = self._iterate(u, s, shift, rhs, guess, self._tolerances[:count])
         for _ in range(_MAX_ITERATIONS):
-            if all(done.tolist()):
+            if all(done.tolist()):  # For a few rows, this is faster than `done.all()`.
                 return w
             if not (chosen := np.flatnonzero(is_clear & ~done)).size:
                 break
