@@ -92,10 +92,16 @@ class LinearSolver:
         if not (self.mass or self.grid.conditions):
             eigenvalues, vectors = np.linalg.eigh(self.dense())
             return eigenvalues, vectors, vectors
-        from scipy.linalg import eigh
+        if self.mass:
+            from scipy.linalg import eigh
 
-        gram = np.column_stack([self.weighted(column) for column in np.eye(self.grid.size)])
-        eigenvalues, vectors = eigh(gram @ self.dense(), gram)
+            gram = np.column_stack([self.weighted(column) for column in np.eye(self.grid.size)])
+            eigenvalues, vectors = eigh(gram @ self.dense(), gram)
+        else:  # G is diagonal, and G^(1/2) A G^(-1/2) is a symmetric matrix.
+            weights = self.weighted(np.ones(self.grid.size))
+            gram, roots = np.diag(weights), np.sqrt(weights)[:, None]
+            eigenvalues, vectors = np.linalg.eigh(roots * self.dense() / roots.T)
+            vectors /= roots
         if self.has_constant_eigenvector:  # With this pair exact, the mean is conserved.
             constant = np.full(self.grid.size, 1 / math.sqrt(gram.sum()))
             vectors -= np.outer(constant, constant @ gram @ vectors)
