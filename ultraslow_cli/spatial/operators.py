@@ -94,3 +94,10 @@ class Scaled(Operator):
 
     def dense(self, size: int) -> Array:
         return np.asarray(np.reshape(self.factor, (-1, 1)) * self.operator.dense(size))
+
+
+def without_factor(operator: Operator) -> tuple[Operator, float]:
+    """Return A and κ if the operator is κA with a number κ > 0, or else the operator and 1."""
+    if isinstance(operator, Scaled) and not np.ndim(operator.factor) and operator.factor > 0:
+        return operator.operator, float(operator.factor)
+    return operator, 1.0

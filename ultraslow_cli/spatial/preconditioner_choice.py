@@ -11,10 +11,10 @@ from ultraslow_cli.spatial.differences import Differences
 from ultraslow_cli.spatial.grid import Grid
 from ultraslow_cli.spatial.line_preconditioner import LINE_SIZES, LinePreconditioner
 from ultraslow_cli.spatial.mass import Mass
-from ultraslow_cli.spatial.operators import Operator, Sum
+from ultraslow_cli.spatial.operators import Operator, Sum, without_factor
 from ultraslow_cli.spatial.preconditioners import Preconditioner, ScaledSpectral, SparseLU, Spectral
 from ultraslow_cli.spatial.spectrum import Inverse, Spectrum
-from ultraslow_cli.spatial.toeplitz import multiple_of_toeplitz
+from ultraslow_cli.spatial.toeplitz import Toeplitz
 
 _STRONG_ADVECTION = 10
 """If advection exceeds diffusion by this factor in some mode, the spectral preconditioner is
@@ -64,9 +64,9 @@ def preconditioner_for(
     if not kappa.ndim:
         exact = isinstance(stiffness, Differences) and not coefficients.velocity
         spectral = Spectral(spectrum, min_kappa, exact=exact)
-        multiple = multiple_of_toeplitz(stiffness)
-        if multiple and len(grid.shape) == 1 and grid.size in LINE_SIZES:
-            return LinePreconditioner(*multiple, mass, spectral)
+        matrix, factor = without_factor(stiffness)
+        if isinstance(matrix, Toeplitz) and len(grid.shape) == 1 and grid.size in LINE_SIZES:
+            return LinePreconditioner(matrix, factor, mass, spectral)
         return spectral
     if not coefficients.divergence:
         return ScaledSpectral(spectrum, kappa, mass, symmetric=False)

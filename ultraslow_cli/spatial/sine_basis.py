@@ -10,14 +10,15 @@ from scipy import fft
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.caches import cached
+from ultraslow_cli.spatial.half_toeplitz import HalfToeplitz
 from ultraslow_cli.spatial.iterations import (
     SINGLE_PRECISION_ACCURACY,
     ShiftedSystem,
     Tolerances,
     conjugate_gradients,
 )
-from ultraslow_cli.spatial.operators import Operator
-from ultraslow_cli.spatial.toeplitz import Toeplitz, multiple_of_toeplitz
+from ultraslow_cli.spatial.operators import Operator, without_factor
+from ultraslow_cli.spatial.toeplitz import Toeplitz
 from ultraslow_cli.spatial.transforms import LONGEST_MATRIX
 
 _LARGEST_GRID = 2**18
@@ -33,12 +34,14 @@ class SineBasis:
 
     A sine that is symmetric about the middle of the axis contains only symmetric cosines, and the
     same holds for antisymmetric ones. The symmetric functions are stored first, so that C has two
-    diagonal blocks.
+    diagonal blocks. On a half grid, only the first block is needed.
     """
 
-    def __init__(self, toeplitz: Toeplitz, kappa: float) -> None:
-        self._grid_shape, self._cells = toeplitz.shape, [n + 1 for n in toeplitz.shape]
-        wave_numbers = [_wave_numbers(cells, "sine") for cells in self._cells]
+    def __init__(self, operator: Toeplitz | HalfToeplitz, kappa: float) -> None:
+        toeplitz = operator.whole if isinstance(operator, HalfToeplitz) else operator
+        self._is_half = is_half = toeplitz is not operator
+        self._grid_shape, self._cells = operator.shape, [n + 1 for n in toeplitz.shape]
+        wave_numbers = [_wave_numbers(cells, "sine", is_half) for cells in self._cells]
         self._shape = tuple(map(len, wave_numbers))
         # The operator is stored divided by its lowest eigenvalue, so that it fits single precision.
         lowest = float(toeplitz.sine_spectrum.min())
@@ -74,13 +77,15 @@ class SineBasis:
     def _coefficients(self, values: Array) -> Array:
         array = values.reshape(self._grid_shape)
         for axis, cells in enumerate(self._cells):
-            array = _block_product(_sines(cells, array.dtype), array, axis)
+            forward, _ = _sine_transforms(cells, self._is_half, array.dtype)
+            array = _block_product(forward, array, axis)
         return array.ravel()
 
     def _values(self, coefficients: Array) -> Array:
         array = coefficients.reshape(self._shape)
         for axis, cells in enumerate(self._cells):
-            array = _block_product(_sines(cells, array.dtype).mT, array, axis)
+            _, backward = _sine_transforms(cells, self._is_half, array.dtype)
+            array = _block_product(backward, array, axis)
         return array.ravel()
 
     def _apply_along_rest(self, array: Array, kinds: tuple[str, ...]) -> Array:
@@ -90,7 +95,8 @@ class SineBasis:
         """
         if len(kinds) == len(self._cells):
             return np.asarray(array * self._eigenvalues_for(array.dtype, kinds))
-        blocks, axis = _cosines_of_sines(self._cells[len(kinds)], array.dtype), len(kinds)
+        axis = len(kinds)
+        blocks = _cosines_of_sines(self._cells[axis], self._is_half, array.dtype)
         cosines = self._apply_along_rest(_block_product(blocks, array, axis), (*kinds, "cosine"))
         product = _block_product(blocks.mT, cosines, axis)
         product += self._apply_along_rest(array, (*kinds, "sine"))
@@ -98,29 +104,33 @@ class SineBasis:
 
     def _eigenvalues_for(self, dtype: np.dtype, kinds: tuple[str, ...]) -> Array:
         if (dtype, kinds) not in self._eigenvalues:
-            indices = [_wave_numbers(*pair) for pair in zip(self._cells, kinds, strict=True)]
+            pairs = zip(self._cells, kinds, strict=True)
+            indices = [_wave_numbers(cells, kind, self._is_half) for cells, kind in pairs]
             self._eigenvalues[dtype, kinds] = self._circulant[np.ix_(*indices)].astype(dtype)
         return self._eigenvalues[dtype, kinds]
 
 
 def sine_basis_for(operator: Operator) -> SineBasis | None:
     """Return the operator in the sine basis, or None if it is not Toeplitz or that is no faster."""
-    if not (multiple := multiple_of_toeplitz(operator)):
+    matrix, kappa = without_factor(operator)
+    if not isinstance(matrix, Toeplitz | HalfToeplitz):
         return None
-    shape = multiple[0].shape
-    is_small = max(shape) <= LONGEST_MATRIX and math.prod(shape) <= _LARGEST_GRID
-    return SineBasis(*multiple) if len(shape) > 1 and is_small else None
+    is_small = max(matrix.shape) <= LONGEST_MATRIX and math.prod(matrix.shape) <= _LARGEST_GRID
+    return SineBasis(matrix, kappa) if len(matrix.shape) > 1 and is_small else None
 
 
-def _wave_numbers(cells: int, kind: str) -> Array:
-    """Return the numbers of half periods of the sines or cosines, with the symmetric ones first."""
-    even = np.arange(1, cells, 2) if kind == "sine" else np.arange(0, cells + 1, 2)
-    return np.concatenate([even, even + 1])
+def _wave_numbers(cells: int, kind: str, is_half: bool) -> Array:
+    """Return the numbers of half periods of the sines or cosines, with the symmetric ones first.
+
+    A half grid has only the symmetric ones.
+    """
+    symmetric = np.arange(1, cells, 2) if kind == "sine" else np.arange(0, cells + 1, 2)
+    return symmetric if is_half else np.concatenate([symmetric, symmetric + 1])
 
 
-def _waves(cells: int, kind: str) -> Array:
-    """Return the normalised sines or cosines at the unknowns, one in each row."""
-    k = _wave_numbers(cells, kind)[:, None]
+def _waves(cells: int, kind: str, is_half: bool) -> Array:
+    """Return the normalised sines or cosines at the unknowns of the whole axis, one in each row."""
+    k = _wave_numbers(cells, kind, is_half)[:, None]
     angles = np.pi / cells * (k * np.arange(1, cells) % (2 * cells))
     if kind == "sine":
         return np.asarray(np.sqrt(2 / cells) * np.sin(angles) * (k < cells))
@@ -128,14 +138,22 @@ def _waves(cells: int, kind: str) -> Array:
 
 
 @cached(maxsize=16, clear_for_timing=True)
-def _sines(cells: int, dtype: np.dtype) -> Array:
-    return _waves(cells, "sine")[None].astype(dtype)
+def _sine_transforms(cells: int, is_half: bool, dtype: np.dtype) -> tuple[Array, Array]:
+    """Return the matrix that gives the sine coefficients of values, and its inverse."""
+    forward = sines = _waves(cells, "sine", is_half)[None].astype(dtype)
+    if is_half:  # Each node before the middle stands for two nodes.
+        sines = sines[..., : cells // 2].copy()
+        forward = np.concatenate([2 * sines[..., :-1], sines[..., -1:]], axis=-1)
+    return forward, sines.mT
 
 
 @cached(maxsize=16, clear_for_timing=True)
-def _cosines_of_sines(cells: int, dtype: np.dtype) -> Array:
-    """Return the two blocks of the matrix C, for symmetric and antisymmetric functions."""
-    cosines, sines = (_waves(cells, kind).reshape(2, -1, cells - 1) for kind in ("cosine", "sine"))
+def _cosines_of_sines(cells: int, is_half: bool, dtype: np.dtype) -> Array:
+    """Return the blocks of the matrix C, for symmetric and antisymmetric functions."""
+    cosines, sines = (
+        _waves(cells, kind, is_half).reshape(1 if is_half else 2, -1, cells - 1)
+        for kind in ("cosine", "sine")
+    )
     return np.asarray(cosines @ sines.mT, dtype)
 
 

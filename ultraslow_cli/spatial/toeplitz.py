@@ -8,7 +8,7 @@ from scipy import fft
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
 from ultraslow_cli.spatial.grid import Grid
-from ultraslow_cli.spatial.operators import Operator, Scaled, fits_single_precision
+from ultraslow_cli.spatial.operators import Operator, fits_single_precision
 from ultraslow_cli.spatial.stencil import Stencil
 
 
@@ -21,7 +21,7 @@ class Toeplitz(Operator):
     def __init__(self, stencil: Stencil, beta: float, grid: Grid) -> None:
         self.shape = grid.shape
         self.size = grid.size
-        self._scale = grid.step**-beta
+        self.scale = grid.step**-beta
         # A is embedded in a circulant matrix whose length along each axis is twice this.
         self._half_lengths = tuple(fft.next_fast_len(n + 1, real=True) for n in self.shape)
         weights_shape = tuple(k + 1 for k in self._half_lengths)
@@ -39,7 +39,7 @@ class Toeplitz(Operator):
 
         The axes are transformed one at a time, so that lines which hold only padding are skipped.
         """
-        u = u if fits_single_precision(self._scale) else np.asarray(u, dtype=float)
+        u = u if fits_single_precision(self.scale) else np.asarray(u, dtype=float)
         *leading, last = (2 * k for k in self._half_lengths)
         spectrum = fft.rfft(u.reshape(self.shape), last)
         for axis in reversed(range(len(leading))):
@@ -52,7 +52,7 @@ class Toeplitz(Operator):
 
     def dense(self, size: int) -> Array:
         index = np.indices(self.shape).reshape(len(self.shape), size)
-        return np.asarray(self._scale * self._weights[*abs(index[:, :, None] - index[:, None, :])])
+        return np.asarray(self.scale * self._weights[*abs(index[:, :, None] - index[:, None, :])])
 
     @cached_property
     def sine_spectrum(self) -> Array:
@@ -62,11 +62,11 @@ class Toeplitz(Operator):
         """
         column = np.pad(self._weights[*map(slice, self.shape)], (0, 2))
         spectrum = fft.dctn(column, type=1)[(slice(1, -1),) * len(self.shape)]
-        return np.asarray(self._scale * np.maximum(abs(spectrum), 1e-16 * abs(spectrum).max()))
+        return np.asarray(self.scale * np.maximum(abs(spectrum), 1e-16 * abs(spectrum).max()))
 
     def weights_in_domain(self) -> Array:
         """Return h^-β w_k for the distances k from 0 to M along each axis with M cells."""
-        return np.asarray(self._scale * self._weights[*(slice(n + 2) for n in self.shape)])
+        return np.asarray(self.scale * self._weights[*(slice(n + 2) for n in self.shape)])
 
     @property
     def largest_eigenvalue_bound(self) -> float:
@@ -84,19 +84,10 @@ class Toeplitz(Operator):
     def _symbol(self) -> Array:
         """The eigenvalues of the circulant matrix, arranged like the output of a real FFT."""
         if self._partial_sums is not None:
-            return np.asarray(self._scale * _accurate_symbol_1d(self._weights, self._partial_sums))
-        symbol = self._scale * fft.dctn(self._weights, type=1)
+            return np.asarray(self.scale * _accurate_symbol_1d(self._weights, self._partial_sums))
+        symbol = self.scale * fft.dctn(self._weights, type=1)
         mirror = [(0, k - 1) for k in self._half_lengths[:-1]]
         return np.asarray(np.pad(symbol, [*mirror, (0, 0)], mode="reflect"))
-
-
-def multiple_of_toeplitz(operator: Operator) -> tuple[Toeplitz, float] | None:
-    """Return A and κ if the operator is κA with a Toeplitz matrix A and a number κ > 0."""
-    if not (isinstance(operator, Scaled) and isinstance(operator.operator, Toeplitz)):
-        return None
-    if np.ndim(operator.factor) or not operator.factor > 0:
-        return None
-    return operator.operator, float(operator.factor)
 
 
 def _accurate_symbol_1d(weights: Array, sums: Array) -> Array:

@@ -1,0 +1,62 @@
+"""The discrete fractional Laplacian of functions that are symmetric about the middle."""
+
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+from scipy import fft
+
+from ultraslow_cli.arrays import Array
+from ultraslow_cli.spatial.conditions import along
+from ultraslow_cli.spatial.half_grid import HalfGrid
+from ultraslow_cli.spatial.operators import Operator, fits_single_precision
+from ultraslow_cli.spatial.toeplitz import Toeplitz
+
+
+class HalfToeplitz(Operator):
+    """A `Toeplitz` matrix A, for the values of symmetric functions on a `HalfGrid`.
+
+    Along each axis, A is part of a skew-circulant matrix of size 2K. The symmetric eigenvectors of
+    that matrix are cos((k + 1/2) jπ/K), where j is the distance from the middle node. So a product
+    needs only cosine transforms of length K.
+    """
+
+    def __init__(self, whole: Toeplitz, grid: HalfGrid) -> None:
+        self.whole, self.shape, self._grid = whole, grid.shape, grid
+
+    def apply(self, u: Array) -> Array:
+        """Return A u, computed in the precision of u unless h^-β needs double precision."""
+        u = u if fits_single_precision(self.whole.scale) else np.asarray(u, dtype=float)
+        array = np.flip(u.reshape(self.shape))
+        for axis, length in enumerate(self._symbol.shape):
+            array = fft.dct(array, 3, length, axis)
+        array *= self._symbol if u.dtype == float else self._single_precision_symbol
+        for axis, count in reversed(list(enumerate(self.shape))):
+            array = fft.idct(array, 3, axis=axis, overwrite_x=True)[along(axis, slice(count))]
+        return np.ravel(np.flip(array))
+
+    def dense(self, size: int) -> Array:
+        """Return the matrix. Each column is the sum of the columns of A for all mirror images."""
+        shape, weights = self.shape, self.whole.weights_in_domain()
+        from_middle = np.indices(shape).reshape(len(shape), size)[:, ::-1]
+        rows, columns = from_middle[:, :, None], from_middle[:, None, :]
+        total = np.zeros((size, size))
+        for distances in product(*zip(abs(rows - columns), rows + columns, strict=True)):
+            total += weights[distances]
+        # A node in the middle is its own mirror image, and must count only once.
+        return self._grid.weighted(total / 2 ** len(shape))
+
+    @property
+    def sine_spectrum(self) -> Array:
+        """Those values of `Toeplitz.sine_spectrum` that belong to the symmetric sines."""
+        return self.whole.sine_spectrum[(slice(None, None, 2),) * len(self.shape)]
+
+    @cached_property
+    def _symbol(self) -> Array:
+        weights = self.whole.weights_in_domain()
+        lengths = [fft.next_fast_len(n + 1, real=True) for n in self.whole.shape]
+        return np.asarray(fft.dctn(weights, 3, lengths))
+
+    @cached_property
+    def _single_precision_symbol(self) -> Array:
+        return self._symbol.astype(np.float32)
