@@ -57,6 +57,11 @@ def suits_joint_newton(group: list[Solve]) -> bool:
     return len(group) > 1 or (_key(group[0]) is not None and not _is_tridiagonal(group[0]))
 
 
+def most_solves_in_one_loop(size: int) -> int:
+    """Return how many solves with `size` unknowns `JointNewton` should advance at once."""
+    return max(1, _MAX_UNKNOWNS // size)
+
+
 def _key(solve: Solve) -> Hashable:
     """Return a key that is equal for solves whose time steps can be computed together.
 
@@ -88,6 +93,7 @@ def _is_tridiagonal(solve: Solve) -> bool:
 def _has_room(solves: list[Solve], new: Sequence[Solve]) -> bool:
     count = len(solves) + len(new)
     steps = sum(solve.steps for solve in (*solves, *new))
-    return (
-        count <= _MAX_SOLVES and count * new[0].grid.size <= _MAX_UNKNOWNS and steps <= _MAX_STEPS
-    )
+    # Symmetric solves need only a half grid. The engine splits a group of other solves.
+    grid = new[0].grid
+    capacity = most_solves_in_one_loop(grid.size) * 2 ** len(grid.shape)
+    return count <= min(_MAX_SOLVES, capacity) and steps <= _MAX_STEPS

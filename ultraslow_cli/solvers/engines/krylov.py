@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ultraslow_cli.arrays import Array
+from ultraslow_cli.spatial.half_grid import HalfGrid
 from ultraslow_cli.spatial.linear_solver import TOLERANCE, LinearSolver
 
 USUAL_POLES = 16
@@ -64,6 +65,8 @@ class Modes:
     """
     lengths: Array | None = None
     """The Euclidean norm of y * lengths is that of u. If `lengths` is None, that of y is used."""
+    half_grid: HalfGrid | None = None
+    """If this is set, the basis has only the values on this grid."""
 
 
 def capacity(size: int) -> int:
@@ -181,6 +184,7 @@ class KrylovSpace:
                 basis=self._basis[:k],
                 check=(both * np.where(newest, 1, -1)).T @ rotation * np.sqrt(full),
                 lengths=np.sqrt(inverses) * newest,
+                half_grid=grid if isinstance(grid := self._operator.grid, HalfGrid) else None,
             )
         return self._modes
 

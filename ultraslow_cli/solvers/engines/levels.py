@@ -9,6 +9,7 @@ import numpy as np
 
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.errors import SolveError
+from ultraslow_cli.spatial.half_grid import HalfGrid
 from ultraslow_cli.studies.study import Solve
 
 SMALLEST_NORM = 1e-130
@@ -25,22 +26,28 @@ class Levels(NamedTuple):
     """Some time levels of one solve, with their indices n in `numbers`.
 
     Each row of `coefficients` belongs to one level. The values at the interior nodes are
-    `coefficients @ basis`. If `basis` is None, the coefficients are these values themselves.
+    `coefficients @ basis`. If `basis` is None, the coefficients are these values themselves. If
+    there is a `half_grid`, the values are those on that grid.
     """
 
     solve: Solve
     numbers: Array
     coefficients: Array
     basis: Array | None = None
+    half_grid: HalfGrid | None = None
 
     def values(self, which: Array | slice | int = slice(None)) -> Array:
         """Return the values at the interior nodes for the rows that `which` selects."""
         chosen = self.coefficients[which]
-        return np.asarray(chosen if self.basis is None else chosen @ self.basis)
+        return self.unfolded(chosen if self.basis is None else chosen @ self.basis)
+
+    def unfolded(self, values: Array) -> Array:
+        """Return values, such as those of the basis, on the whole grid of the solve."""
+        return self.half_grid.unfolded(values) if self.half_grid else values
 
     def only(self, which: Array | slice) -> "Levels":
         """Return only the time levels that `which` selects."""
-        return Levels(self.solve, self.numbers[which], self.coefficients[which], self.basis)
+        return self._replace(numbers=self.numbers[which], coefficients=self.coefficients[which])
 
 
 @dataclass(frozen=True, eq=False)

@@ -110,8 +110,8 @@ class _Attempt:
 
     def levels(self, stop: int, states: Array) -> Levels:
         """Convert rows of modal coefficients to time levels. The last row has n = stop - 1."""
-        numbers = np.arange(stop - len(states), stop)
-        return Levels(self.solve, numbers, states @ self.modes.output, self.modes.basis)
+        numbers, modes = np.arange(stop - len(states), stop), self.modes
+        return Levels(self.solve, numbers, states @ modes.output, modes.basis, modes.half_grid)
 
 
 class _SharedLoop:

@@ -18,6 +18,7 @@ from ultraslow_cli.solvers.engines.krylov import FINEST_CELLS, KrylovSpace, Mode
 from ultraslow_cli.solvers.engines.levels import LargestNorms, SolutionSize
 from ultraslow_cli.solvers.system.discretization import SpaceKey
 from ultraslow_cli.solvers.system.forcing import Forcing, separated
+from ultraslow_cli.solvers.system.symmetry import half_problem
 from ultraslow_cli.solvers.time_loop.march import diagonal_system, history_of, march
 from ultraslow_cli.spatial.linear_solver import DENSE_SIZE, LinearSolver
 from ultraslow_cli.studies.study import Solve
@@ -131,19 +132,22 @@ class ReducedSpaces:
         initial = space.sampler.initial(solve.problem)
         forcing = Forcing(space, solve.problem)
         profiles = forcing.profiles
+        preimages = forcing.preimages
+        is_small, is_kept = solve.grid.size <= DENSE_SIZE, space.is_kept
+        if not is_small and (half := half_problem(solve.problem, space, forcing)):
+            space, initial, profiles = half.space, half.initial, half.profiles
+            preimages = {k: half.grid.folded(vector) for k, vector in preimages.items()}
         if not space.operator.is_positive(0.0):  # The reaction is stronger than the diffusion.
             return None
-        if solve.grid.size <= DENSE_SIZE:
+        if is_small:
             return _excited_modes(space.operator, initial, profiles)
         if not (initial.any() or profiles.any()):
             zero = np.zeros((1, solve.grid.size))
             return Modes(np.ones(1), np.zeros(1), profiles[:, :1], np.ones((1, 1)), zero)
         known = None
-        if space.is_kept:
+        if is_kept:
             known = space.krylov_vectors.setdefault(data_key(solve), {})
-        krylov = KrylovSpace(
-            space.operator, initial, profiles, forcing.preimages, _stiffness(solve), known
-        )
+        krylov = KrylovSpace(space.operator, initial, profiles, preimages, _stiffness(solve), known)
         return krylov if self._grow_to_fit(krylov, solve) else None
 
     def _grow_to_fit(self, space: KrylovSpace, solve: Solve) -> bool:

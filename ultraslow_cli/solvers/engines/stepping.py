@@ -1,5 +1,6 @@
-"""The stepping engine, which solves the equations on the full grid at every time step."""
+"""The stepping engine, which solves the equations on the grid at every time step."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -12,10 +13,15 @@ from ultraslow_cli.caches import cached
 from ultraslow_cli.formulas.expression import ZERO, evaluate, sample
 from ultraslow_cli.problems.problem import Problem
 from ultraslow_cli.solvers.engines.interface import Batch, Engine, guarded, in_lockstep
-from ultraslow_cli.solvers.engines.joint_groups import joint_groups, suits_joint_newton
+from ultraslow_cli.solvers.engines.joint_groups import (
+    joint_groups,
+    most_solves_in_one_loop,
+    suits_joint_newton,
+)
 from ultraslow_cli.solvers.engines.levels import Levels, SolutionSize, Stream, Summary
 from ultraslow_cli.solvers.system.discretization import SpaceDiscretization
 from ultraslow_cli.solvers.system.forcing import Forcing
+from ultraslow_cli.solvers.system.symmetry import half_problem
 from ultraslow_cli.solvers.time_loop.block_solvers import BlockSolver, one_by_one
 from ultraslow_cli.solvers.time_loop.joint_newton import JointNewton
 from ultraslow_cli.solvers.time_loop.march import (
@@ -29,6 +35,7 @@ from ultraslow_cli.solvers.time_loop.newton import Newton
 from ultraslow_cli.solvers.time_loop.ode_blocks import OdeBlocks
 from ultraslow_cli.solvers.time_loop.reaction import Reaction
 from ultraslow_cli.solvers.time_loop.steady import WithPseudoTime
+from ultraslow_cli.spatial.grid import Grid
 from ultraslow_cli.spatial.row_solvers import row_solver_for
 from ultraslow_cli.studies.study import Solve
 
@@ -63,7 +70,7 @@ class SteppingEngine(Engine):
         next_level = dict.fromkeys(solves, 0)
         if suits_joint_newton(solves):
             with suppress(Exception):  # The solve that causes it will report it below.
-                for event in _joint_levels(solves, batch):
+                for event in in_lockstep(map(_joint_levels, _joint_runs(solves, batch))):
                     if isinstance(event, Levels):
                         next_level[event.solve] = int(event.numbers[-1]) + 1
                     else:
@@ -78,30 +85,36 @@ class SteppingEngine(Engine):
 class _Run:
     """One solve in progress: its discrete system, and the reporting of its time levels."""
 
-    def __init__(self, solve: Solve, batch: Batch, first: int, earlier_seconds: float = 0) -> None:
-        """Prepare the solve. `earlier_seconds` were already spent on its operator."""
+    def __init__(self, solve: Solve, batch: Batch, first: int) -> None:
         start, space = perf_counter(), batch.spaces[solve]
-        self._solve, self._batch, self._first = solve, batch, first
-        self._forcing = Forcing(space, solve.problem)
+        self.solve, self._batch, self._first = solve, batch, first
+        forcing = Forcing(space, solve.problem)
+        if half := half_problem(solve.problem, space, forcing):
+            space, initial, source = half.space, half.initial, half.forcing
+        else:
+            initial, source = _initial_level(solve, space), forcing
+        self.space, self._half_grid = space, half.grid if half else None
         self.system = System(
             _block_solver(solve, space),
-            _initial_level(solve, space),
-            self._forcing,
+            initial,
+            source,
             partial(_terms_in_u, solve.problem, space),
-            self._forcing.lifted_values,
+            forcing.lifted_values,
         )
         self.history, self._size = history_of(solve), SolutionSize(solve)
-        self._setup_seconds, self._seconds = earlier_seconds + perf_counter() - start, 0.0
+        self._source_accuracy = forcing.accuracy
+        self.setup_seconds, self._seconds = perf_counter() - start, 0.0
 
     def events(self, numbers: range, states: Array, seconds: float) -> Stream:
         """Yield the requested time levels of a block, and the `Summary` after the last block.
 
         `seconds` is the time that the block took to compute.
         """
-        solve, batch, size = self._solve, self._batch, self._size
+        solve, batch, size = self.solve, self._batch, self._size
         self._seconds += seconds
-        size.update(numbers, states)
-        levels = Levels(solve, np.array(numbers), states)
+        half = self._half_grid
+        size.update(numbers, half.weighted(states, 0.5) if half else states)
+        levels = Levels(solve, np.array(numbers), states, half_grid=half)
         batch.progress([solve], numbers[-1] / solve.steps)
         if solve in batch.every_level and numbers[-1] >= self._first:
             yield levels.only(slice(max(0, self._first - numbers[0]), None))
@@ -112,27 +125,39 @@ class _Run:
                 engine=SteppingEngine.name,
                 history=self.history,
                 seconds=self._seconds,
-                setup_seconds=self._setup_seconds,
+                setup_seconds=self.setup_seconds,
                 largest=size.largest,
                 late=size.late,
-                source_accuracy=self._forcing.accuracy,
+                source_accuracy=self._source_accuracy,
             )
 
 
-def _joint_levels(solves: list[Solve], batch: Batch) -> Stream:
-    """Compute a group of solves together, and yield their time levels and summaries.
+def _joint_runs(solves: list[Solve], batch: Batch) -> Iterator[list[_Run]]:
+    """Prepare a group of solves, and split it into the parts that have one time loop each."""
+    by_grid: dict[Grid, list[_Run]] = {}
+    for solve in solves:
+        run = _Run(solve, batch, 0)
+        by_grid.setdefault(run.space.grid, []).append(run)
+    for grid, runs in by_grid.items():
+        count = most_solves_in_one_loop(grid.size)
+        for first in range(0, len(runs), count):
+            yield runs[first : first + count]
+
+
+def _joint_levels(runs: list[_Run]) -> Stream:
+    """Compute solves with the same operator together, and yield their time levels and summaries.
 
     Yield nothing if there is no `RowSolver` for their operator.
     """
-    start = perf_counter()
-    solver = batch.spaces[solves[0]].operator
-    if (row_solver := row_solver_for(solver)) is None:
+    start, space, solves = perf_counter(), runs[0].space, [run.solve for run in runs]
+    if (row_solver := row_solver_for(space.operator)) is None:
         return
-    operator_seconds = perf_counter() - start
-    runs = [_Run(solve, batch, 0, operator_seconds) for solve in solves]
+    for run in runs:
+        run.setup_seconds += perf_counter() - start
+    reaction, tolerances = _reaction(solves[0], space.grid), list(map(_tolerance, solves))
     start = perf_counter()
     for blocks in march_together(
-        JointNewton(solver, row_solver, _reaction(solves[0]), list(map(_tolerance, solves))),
+        JointNewton(space.operator, row_solver, reaction, tolerances),
         [run.system for run in runs],
         [solve.derivative for solve in solves],
         [run.history == "fast" for run in runs],
@@ -147,10 +172,9 @@ def _joint_levels(solves: list[Solve], batch: Batch) -> Stream:
 _shared_reaction = cached(maxsize=8, clear_for_timing=True)(Reaction)
 
 
-def _reaction(solve: Solve) -> Reaction:
-    return _shared_reaction(
-        solve.problem.reaction, solve.grid, linearized=solve.nonlinear == "linearized"
-    )
+def _reaction(solve: Solve, grid: Grid) -> Reaction:
+    is_linearized = solve.nonlinear == "linearized"
+    return _shared_reaction(solve.problem.reaction, grid, linearized=is_linearized)
 
 
 def _initial_level(solve: Solve, space: SpaceDiscretization) -> Array:
@@ -184,12 +208,12 @@ def _terms_in_u(problem: Problem, space: SpaceDiscretization, levels: Array, s: 
 
 
 def _block_solver(solve: Solve, space: SpaceDiscretization) -> BlockSolver:
-    problem, size, tolerance = solve.problem, solve.grid.size, _tolerance(solve)
+    problem, size, tolerance = solve.problem, space.grid.size, _tolerance(solve)
     # A steady solution need not be stable, if it is the only one or the user says which is meant.
     stable = not (problem.steady and (problem.linear_reaction or problem.exact or problem.guess))
     if problem.linear_reaction:  # The operator and the forcing already include it.
         return one_by_one(Newton(space.at, None, size, tolerance, stable=stable))
-    reaction = _reaction(solve)
+    reaction = _reaction(solve, space.grid)
     newton = partial(Newton, space.at, reaction, size, tolerance, stable=stable)
     if problem.steady and stable:
         start = partial(_from_boundary_data, solve, space)

@@ -29,7 +29,8 @@ class LevelNorms:
         if kind == "l2" and len(bases) == len(terms):
             key = (grid.cells, *map(id, bases))
             if key not in self._factors:  # Storing the bases prevents the reuse of their ids.
-                parts = [t.solve.grid.restrict(b, grid) for b, t in zip(bases, terms, strict=True)]
+                pairs = zip(bases, terms, strict=True)
+                parts = [t.solve.grid.restrict(t.unfolded(basis), grid) for basis, t in pairs]
                 parts = [grid.weighted(part, 0.5) for part in parts]
                 self._factors[key] = _triangular_factor(parts), bases
             signed = [(-1) ** k * levels.coefficients for k, levels in enumerate(terms)]

@@ -13,7 +13,7 @@ from ultraslow_cli.formulas.expression import ZERO, Node, evaluate
 from ultraslow_cli.problems.fields import Field, source_terms
 from ultraslow_cli.problems.problem import Problem, SpatialTerms
 from ultraslow_cli.solvers.system.mass_methods import method_for
-from ultraslow_cli.solvers.system.space_method import finite_values, needs_mass_product
+from ultraslow_cli.solvers.system.space_method import SpaceMethod, finite_values, needs_mass_product
 from ultraslow_cli.spatial.grid import AXES, Grid
 from ultraslow_cli.spatial.linear_solver import DENSE_SIZE, LinearSolver
 from ultraslow_cli.spatial.operators import Diagonal
@@ -62,9 +62,9 @@ class SpaceKey(NamedTuple):
 class SpaceDiscretization:
     """The spatial operator and the sampled data on a grid, shared by all α, schemes and meshes."""
 
-    def __init__(self, key: SpaceKey) -> None:
+    def __init__(self, key: SpaceKey, method: SpaceMethod | None = None) -> None:
         self.key, self.grid = key, key.grid
-        self.method = method_for(key.stencil, key.spatial_terms, key.grid)
+        self.method = method or method_for(key.stencil, key.spatial_terms, key.grid)
         self.sampler = self.method.sampler
         self.images: dict[Hashable, Array] = {}
         """`images` caches the operator's action on spatial profiles, for solves that share them."""
@@ -80,6 +80,14 @@ class SpaceDiscretization:
     def operator(self) -> LinearSolver:
         """Return the operator with its linear solver. Use `at` if the operator depends on time."""
         return self._solver(0.0)
+
+    @cached_property
+    def half(self) -> "SpaceDiscretization | None":
+        """The operator for symmetric solutions on the `HalfGrid`, or None if there is none."""
+        is_uniform = self.key.reaction_slope.names.isdisjoint(AXES)
+        if not (is_uniform and (method := self.method.on_half_grid())):
+            return None
+        return SpaceDiscretization(self.key._replace(grid=method.grid), method)
 
     def at(self, s: float) -> LinearSolver:
         """Return the operator at the time s, with its linear solver."""

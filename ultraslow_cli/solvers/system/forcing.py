@@ -107,6 +107,11 @@ class Forcing:
         first, *others = (part(at) for part in self._parts)
         return sum(others, first)
 
+    @property
+    def is_separable(self) -> bool:
+        """Whether the forcing has the form Σ c_k(s) p_k(x), with `coefficients` and `profiles`."""
+        return all(part.profiles is not None for part in self._parts)
+
     def coefficients(self, at: Instants) -> Array:
         """Return the time factors c_k(s) of a forcing of the form Σ c_k(s) p_k(x)."""
         return np.hstack([part.coefficients(at) for part in self._parts])

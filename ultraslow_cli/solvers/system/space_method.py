@@ -20,7 +20,9 @@ from ultraslow_cli.problems.problem import Problem, SpatialTerms
 from ultraslow_cli.spatial.conditions import Side
 from ultraslow_cli.spatial.differences import Differences
 from ultraslow_cli.spatial.grid import AXES, Grid
-from ultraslow_cli.spatial.linear_solver import LinearSolver
+from ultraslow_cli.spatial.half_grid import HalfGrid
+from ultraslow_cli.spatial.half_toeplitz import HalfToeplitz
+from ultraslow_cli.spatial.linear_solver import DENSE_SIZE, LinearSolver
 from ultraslow_cli.spatial.mass import Mass, WithMass
 from ultraslow_cli.spatial.operators import Operator
 from ultraslow_cli.spatial.preconditioner_choice import Coefficients, preconditioner_for
@@ -72,6 +74,13 @@ class SpaceMethod(ABC):
         """Return how the formula `data` of a Neumann or Robin side enters the equations."""
         raise SolveError(f"`{self.stencil.name}` needs Dirichlet or periodic sides")
 
+    def on_half_grid(self) -> "SpaceMethod | None":
+        """Return the method for solutions that are symmetric about the middle of every axis.
+
+        Return None if the operator does not keep that symmetry, or if nothing would be gained.
+        """
+        return None
+
     def linear_solver(self, s: float, diagonal: Array | None) -> LinearSolver:
         """Return a solver for (L + diagonal + shift) x = b, with the operator L at the time s."""
         grid, mass, terms, spectrum = self.grid, self.mass, self.terms, self._spectrum
@@ -101,7 +110,7 @@ class SpaceMethod(ABC):
         return np.asarray(np.maximum(values, 0))
 
     @cached_property
-    def toeplitz(self) -> Toeplitz | None:
+    def toeplitz(self) -> Toeplitz | HalfToeplitz | None:
         """The matrix A for (-Δ)^(β/2), or None if it couples only the nodes around each node."""
         stencil, terms = self.stencil, self.terms
         if terms.riesz and not (self.mass and terms.beta == 2):
@@ -156,6 +165,14 @@ class FiniteDifferences(SpaceMethod):
 
         return SideLoad(self.grid.side_nodes(side), load)
 
+    def on_half_grid(self) -> SpaceMethod | None:
+        terms, half = self.terms, HalfGrid.of(self.grid)
+        if half is None or terms.velocity or not terms.diffusivity.names.isdisjoint(AXES):
+            return None
+        if len(half.shape) == 1 and self.grid.size > DENSE_SIZE and self.toeplitz:
+            return None  # The whole line has a much better preconditioner.
+        return _HalfDifferences(self, half)
+
     def _flux_factor(self, side: Side, s: float) -> Array:
         """Return 2κ/h - b·n, the factor of ∂u/∂n on the right-hand side at the side's nodes."""
         points = self.grid.side_nodes(side)
@@ -165,6 +182,15 @@ class FiniteDifferences(SpaceMethod):
                 velocity[side.axis], points, s, "velocity"
             )
         return np.asarray(factor)
+
+
+class _HalfDifferences(FiniteDifferences):
+    """The operator of `FiniteDifferences` on a `HalfGrid`."""
+
+    def __init__(self, whole: FiniteDifferences, grid: HalfGrid) -> None:
+        super().__init__(whole.stencil, whole.terms, grid)
+        matrix = whole.toeplitz
+        self.toeplitz = HalfToeplitz(matrix, grid) if isinstance(matrix, Toeplitz) else None
 
 
 def finite_values(node: Node, points: Points, s: float, name: str) -> Array:
