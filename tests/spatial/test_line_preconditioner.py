@@ -7,6 +7,8 @@ import ultraslow_cli as us
 from ultraslow_cli.solvers.system.discretization import SpaceDiscretization, SpaceKey
 from ultraslow_cli.spatial.centered import Centered
 from ultraslow_cli.spatial.grid import Grid
+from ultraslow_cli.spatial.half_grid import HalfGrid
+from ultraslow_cli.spatial.half_toeplitz import HalfToeplitz
 from ultraslow_cli.spatial.line_preconditioner import LinePreconditioner
 from ultraslow_cli.spatial.preconditioners import Pointwise
 from ultraslow_cli.spatial.toeplitz import Toeplitz
@@ -28,6 +30,16 @@ def test_it_inverts_the_dense_matrix_within_its_error_bound(space, beta, cells):
         error = np.linalg.norm(product - np.eye(cells - 1), 2)
         assert error < solver.preconditioner.relative_error(shift) < 1e-5
         np.testing.assert_allclose(solver.solve(shift, matrix @ x), x, atol=1e-11)
+
+
+@pytest.mark.parametrize("beta", [0.1, 1, 1.99])
+def test_it_inverts_the_matrix_on_a_half_grid(beta):
+    whole = Grid(((0.0, 1.0),), 602)
+    operator = HalfToeplitz(Toeplitz(Centered(), beta, whole), HalfGrid.of(whole))
+    preconditioner = LinePreconditioner(operator, 3.0, None, Pointwise())
+    matrix = 3 * operator.dense(301) + 40 * np.eye(301)
+    product = np.array(list(map(preconditioner.inverse(40.0), matrix.T)))
+    assert np.linalg.norm(product - np.eye(301), 2) < preconditioner.relative_error(40.0) < 1e-5
 
 
 def test_rough_weights_are_left_to_the_other_preconditioner():

@@ -37,7 +37,7 @@ class HalfToeplitz(Operator):
 
     def dense(self, size: int) -> Array:
         """Return the matrix. Each column is the sum of the columns of A for all mirror images."""
-        shape, weights = self.shape, self.whole.weights_in_domain()
+        shape, weights = self.shape, self.weights_in_domain()
         from_middle = np.indices(shape).reshape(len(shape), size)[:, ::-1]
         rows, columns = from_middle[:, :, None], from_middle[:, None, :]
         total = np.zeros((size, size))
@@ -46,6 +46,9 @@ class HalfToeplitz(Operator):
         # A node in the middle is its own mirror image, and must count only once.
         return self._grid.weighted(total / 2 ** len(shape))
 
+    def weights_in_domain(self) -> Array:
+        return self.whole.weights_in_domain()
+
     @property
     def sine_spectrum(self) -> Array:
         """Those values of `Toeplitz.sine_spectrum` that belong to the symmetric sines."""
@@ -53,9 +56,7 @@ class HalfToeplitz(Operator):
 
     @cached_property
     def _symbol(self) -> Array:
-        weights = self.whole.weights_in_domain()
-        lengths = [fft.next_fast_len(n + 1, real=True) for n in self.whole.shape]
-        return np.asarray(fft.dctn(weights, 3, lengths))
+        return self.whole.skew_symbol()
 
     @cached_property
     def _single_precision_symbol(self) -> Array:

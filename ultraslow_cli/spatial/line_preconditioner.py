@@ -18,6 +18,7 @@ import numpy as np
 from scipy import fft
 
 from ultraslow_cli.arrays import Array
+from ultraslow_cli.spatial.half_toeplitz import HalfToeplitz
 from ultraslow_cli.spatial.mass import Mass
 from ultraslow_cli.spatial.preconditioners import Preconditioner
 from ultraslow_cli.spatial.spectrum import Inverse
@@ -49,6 +50,7 @@ class _Block(NamedTuple):
     """The matrix diag(diagonal) + Vᵀ diag(amplitudes) V for every second sine mode."""
 
     modes: slice
+    """The positions of these modes in the result of the sine transform."""
     diagonal: Array
     vectors: Array
     amplitudes: Array
@@ -64,10 +66,15 @@ class LinePreconditioner(Preconditioner):
     """
 
     def __init__(
-        self, toeplitz: Toeplitz, kappa: float, mass: Mass | None, other: Preconditioner
+        self,
+        toeplitz: Toeplitz | HalfToeplitz,
+        kappa: float,
+        mass: Mass | None,
+        other: Preconditioner,
     ) -> None:
         self._toeplitz, self._kappa, self._other = toeplitz, kappa, other
-        self._mass = mass.sine_spectrum() if mass else np.ones(toeplitz.size)
+        self._mass = mass.sine_spectrum() if mass else np.ones(toeplitz.shape)
+        self._is_half = isinstance(toeplitz, HalfToeplitz)
         self._middles: dict[float, list[Array]] = {}
         """The results of `_middles_for`. Krylov spaces for other data use the same shifts."""
 
@@ -91,14 +98,15 @@ class LinePreconditioner(Preconditioner):
             middles = self._middles[shift] = self._middles_for(shift)
         all_reciprocals = [1 / (x.diagonal + shift * self._mass[x.modes]) for x in self._blocks]
         factors = list(zip(all_reciprocals, middles, strict=True))
+        dst_type = 3 if self._is_half else 1  # Type 3 gives the symmetric modes from a half grid.
 
         def solve(rhs: Array) -> Array:
-            coefficients = fft.dst(rhs, 1) * (self._mass / self._kappa)
+            coefficients = fft.dst(rhs, dst_type) * (self._mass / self._kappa)
             for block, (reciprocals, middle) in zip(self._blocks, factors, strict=True):
                 part = coefficients[block.modes] * reciprocals
                 correction = (middle @ (block.vectors @ part)) @ block.vectors
                 coefficients[block.modes] = part - reciprocals * correction
-            return np.asarray(fft.idst(coefficients, 1, overwrite_x=True))
+            return np.asarray(fft.idst(coefficients, dst_type, overwrite_x=True))
 
         return solve
 
@@ -113,7 +121,10 @@ class LinePreconditioner(Preconditioner):
 
     @cached_property
     def _blocks(self) -> list[_Block]:
-        """The blocks of A for the odd and for the even modes, or no block if the fit is poor."""
+        """The blocks of A for the symmetric and for the antisymmetric modes.
+
+        A half grid has only the first block. If the fit is poor, there is no block.
+        """
         column = self._toeplitz.weights_in_domain()
         cells = len(column) - 1
         m = np.arange(cells + 1)
@@ -126,7 +137,9 @@ class LinePreconditioner(Preconditioner):
         lowest, highest = x[0] / _POLE_MARGIN, x[-1] * _POLE_MARGIN
         poles = np.geomspace(lowest, highest, math.ceil(math.log(highest / lowest, _POLE_RATIO)))
         blocks, rounding = [], float(np.finfo(float).eps * diagonal.max() / diagonal.min())
-        for modes in (slice(0, None, 2), slice(1, None, 2)):
+        for first in [0] if self._is_half else [0, 1]:
+            modes = slice(first, None, 2)
+            positions = slice(None) if self._is_half else modes
             terms = 1 / (x[modes] + poles[:, None])
             # An error of f changes the couplings of a mode by this multiple of its eigenvalue.
             weights = np.sqrt(2 * x[modes]) / diagonal[modes]
@@ -138,7 +151,7 @@ class LinePreconditioner(Preconditioner):
                 amplitudes *= lengths**2
                 rest = diagonal[modes] - np.einsum("r,rk,rk->k", amplitudes, vectors, vectors)
                 if error < _MAX_FIT_ERROR and rest.min() > 0:
-                    blocks.append(_Block(modes, rest, vectors, amplitudes, error + rounding))
+                    blocks.append(_Block(positions, rest, vectors, amplitudes, error + rounding))
                     break
             else:
                 return []

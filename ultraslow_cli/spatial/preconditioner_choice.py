@@ -9,6 +9,7 @@ import numpy as np
 from ultraslow_cli.arrays import Array
 from ultraslow_cli.spatial.differences import Differences
 from ultraslow_cli.spatial.grid import Grid
+from ultraslow_cli.spatial.half_toeplitz import HalfToeplitz
 from ultraslow_cli.spatial.line_preconditioner import LINE_SIZES, LinePreconditioner
 from ultraslow_cli.spatial.mass import Mass
 from ultraslow_cli.spatial.operators import Operator, Sum, without_factor
@@ -65,7 +66,8 @@ def preconditioner_for(
         exact = isinstance(stiffness, Differences) and not coefficients.velocity
         spectral = Spectral(spectrum, min_kappa, exact=exact)
         matrix, factor = without_factor(stiffness)
-        if isinstance(matrix, Toeplitz) and len(grid.shape) == 1 and grid.size in LINE_SIZES:
+        is_long_line = len(grid.shape) == 1 and grid.size in LINE_SIZES
+        if is_long_line and isinstance(matrix, Toeplitz | HalfToeplitz):
             return LinePreconditioner(matrix, factor, mass, spectral)
         return spectral
     if not coefficients.divergence:

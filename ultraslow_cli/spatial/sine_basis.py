@@ -39,7 +39,7 @@ class SineBasis:
 
     def __init__(self, operator: Toeplitz | HalfToeplitz, kappa: float) -> None:
         toeplitz = operator.whole if isinstance(operator, HalfToeplitz) else operator
-        self._is_half = is_half = toeplitz is not operator
+        self._is_half = is_half = isinstance(operator, HalfToeplitz)
         self._grid_shape, self._cells = operator.shape, [n + 1 for n in toeplitz.shape]
         wave_numbers = [_wave_numbers(cells, "sine", is_half) for cells in self._cells]
         self._shape = tuple(map(len, wave_numbers))

@@ -76,6 +76,18 @@ class Toeplitz(Operator):
         """
         return float(self._symbol.max())
 
+    def skew_symbol(self) -> Array:
+        """Return the eigenvalues of a skew-circulant matrix of which A is a principal submatrix.
+
+        They belong to the frequencies halfway between those of the circulant matrix.
+        """
+        weights = self._weights[*map(slice, self._half_lengths)]
+        if self._partial_sums is None:
+            return np.asarray(self.scale * fft.dctn(weights, type=3))
+        frequencies = np.pi / len(weights) * (np.arange(len(weights)) + 0.5)
+        symbol = _accurate_symbol_1d(weights, self._partial_sums, frequencies, 3)
+        return np.asarray(self.scale * symbol)
+
     @cached_property
     def _single_precision_symbol(self) -> Array:
         return self._symbol.astype(np.float32)
@@ -83,15 +95,18 @@ class Toeplitz(Operator):
     @cached_property
     def _symbol(self) -> Array:
         """The eigenvalues of the circulant matrix, arranged like the output of a real FFT."""
-        if self._partial_sums is not None:
-            return np.asarray(self.scale * _accurate_symbol_1d(self._weights, self._partial_sums))
+        if (sums := self._partial_sums) is not None:
+            # A does not use the last weight. Choose it so that the rows of the circulant sum to 0.
+            weights = np.append(self._weights[:-1], -sums[-1])
+            frequencies = np.linspace(0, np.pi, len(weights))
+            return np.asarray(self.scale * _accurate_symbol_1d(weights, sums, frequencies, 1))
         symbol = self.scale * fft.dctn(self._weights, type=1)
         mirror = [(0, k - 1) for k in self._half_lengths[:-1]]
         return np.asarray(np.pad(symbol, [*mirror, (0, 0)], mode="reflect"))
 
 
-def _accurate_symbol_1d(weights: Array, sums: Array) -> Array:
-    """Return the eigenvalues of the 1D circulant matrix, with the small ones accurate too.
+def _accurate_symbol_1d(weights: Array, sums: Array, frequencies: Array, dct_type: int) -> Array:
+    """Return the symbol at the `frequencies` of a cosine transform, with accurate small values.
 
     A direct transform of the weights w has an absolute error of eps, while the smallest eigenvalue
     is only of the size h^β. But w is minus the second difference of weights g of order β - 2, which
@@ -99,11 +114,8 @@ def _accurate_symbol_1d(weights: Array, sums: Array) -> Array:
     of g, and that is large where the symbol of w is small. Each frequency θ uses the more accurate
     of the two forms.
     """
-    # A does not use the last weight. Choose it so that the rows of the circulant sum to zero.
-    weights = np.append(weights[:-1], -sums[-1])
     g = np.append(np.cumsum(sums[::-1] / 2, dtype=np.longdouble)[::-1], 0).astype(float)
-    difference_symbol = 4 * np.sin(np.linspace(0, np.pi / 2, len(g))) ** 2
+    difference_symbol = 4 * np.sin(frequencies / 2) ** 2
     is_low_frequency = difference_symbol * np.linalg.norm(g) < np.linalg.norm(weights)
-    return np.asarray(
-        np.where(is_low_frequency, difference_symbol * fft.dct(g, type=1), fft.dct(weights, type=1))
-    )
+    low = difference_symbol * fft.dct(g[: len(weights)], dct_type)
+    return np.asarray(np.where(is_low_frequency, low, fft.dct(weights, dct_type)))

@@ -80,6 +80,9 @@ def compare_with_whole_grid(loaded, monkeypatch):
         (ON_A_LINE, {"dimension": 1, "beta": 2, "cells": 4000}),
         (ON_A_LINE | CUBIC, {"dimension": 1, "beta": 2, "cells": 4}),
         (ON_A_LINE | CUBIC, {"dimension": 1, "cells": 200}),
+        (ON_A_LINE | CUBIC, {"dimension": 1, "cells": 1400}),
+        (ON_A_LINE, {"dimension": 1, "cells": 300, "beta": 0.3, "space": "centered"}),
+        (ON_A_LINE, {"dimension": 1, "cells": 50_002, "beta": 1.9}),
     ],
 )
 def test_the_half_grid_gives_the_same_solution(problem, keys, monkeypatch):

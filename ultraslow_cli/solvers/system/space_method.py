@@ -22,7 +22,7 @@ from ultraslow_cli.spatial.differences import Differences
 from ultraslow_cli.spatial.grid import AXES, Grid
 from ultraslow_cli.spatial.half_grid import HalfGrid
 from ultraslow_cli.spatial.half_toeplitz import HalfToeplitz
-from ultraslow_cli.spatial.linear_solver import DENSE_SIZE, LinearSolver
+from ultraslow_cli.spatial.linear_solver import LinearSolver
 from ultraslow_cli.spatial.mass import Mass, WithMass
 from ultraslow_cli.spatial.operators import Operator
 from ultraslow_cli.spatial.preconditioner_choice import Coefficients, preconditioner_for
@@ -77,7 +77,7 @@ class SpaceMethod(ABC):
     def on_half_grid(self) -> "SpaceMethod | None":
         """Return the method for solutions that are symmetric about the middle of every axis.
 
-        Return None if the operator does not keep that symmetry, or if nothing would be gained.
+        Return None if this method has no such form, or if the operator may break the symmetry.
         """
         return None
 
@@ -169,8 +169,6 @@ class FiniteDifferences(SpaceMethod):
         terms, half = self.terms, HalfGrid.of(self.grid)
         if half is None or terms.velocity or not terms.diffusivity.names.isdisjoint(AXES):
             return None
-        if len(half.shape) == 1 and self.grid.size > DENSE_SIZE and self.toeplitz:
-            return None  # The whole line has a much better preconditioner.
         return _HalfDifferences(self, half)
 
     def _flux_factor(self, side: Side, s: float) -> Array:
