@@ -12,6 +12,8 @@ from ultraslow_cli.calculus.quadrature import relative_difference
 from ultraslow_cli.formulas.expression import Node, sample
 from ultraslow_cli.spatial.centered import Centered
 from ultraslow_cli.spatial.grid import Grid, fits
+from ultraslow_cli.spatial.half_grid import HalfGrid
+from ultraslow_cli.spatial.half_toeplitz import HalfToeplitz
 from ultraslow_cli.spatial.stencil import AlongAxes, Stencil
 from ultraslow_cli.spatial.toeplitz import Toeplitz
 
@@ -92,7 +94,11 @@ def on_one_grid(node: Node, stencil: Stencil, beta: float, fine: Grid) -> tuple[
 
 
 def _apply_stencil(node: Node, stencil: Stencil, beta: float, grid: Grid) -> Array:
-    return _operator(stencil, beta, grid).apply(sample(node, grid.unknowns()).ravel())
+    values, half = sample(node, grid.unknowns()).ravel(), HalfGrid.of(grid)
+    operator = _operator(stencil, beta, grid)
+    if half and half.is_symmetric(values):
+        return half.unfolded(HalfToeplitz(operator, half).apply(half.folded(values)))
+    return operator.apply(values)
 
 
 @cached(maxsize=3, clear_for_timing=False)

@@ -14,6 +14,9 @@ from ultraslow_cli.caches import hashed_once
 from ultraslow_cli.spatial.conditions import DIRICHLET, NEUMANN, along
 from ultraslow_cli.spatial.grid import Grid
 
+_ROUND_OFF = 1e-14
+"""The values of a symmetric formula differ from their mirror images by at most this fraction."""
+
 
 @hashed_once
 @dataclass(frozen=True)
@@ -55,7 +58,7 @@ class HalfGrid(Grid):
             array = np.concatenate([array, array[along(axis, slice(-2, None, -1))]], axis)
         return array.reshape(*values.shape[:-1], np.prod(self._whole_shape))
 
-    def is_symmetric(self, rows: Array, tolerance: float) -> bool:
+    def is_symmetric(self, rows: Array, tolerance: float = _ROUND_OFF) -> bool:
         """Return whether each row of values on the whole grid equals its mirror images.
 
         The `tolerance` is relative to the largest value of the row.

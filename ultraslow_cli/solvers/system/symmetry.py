@@ -17,10 +17,8 @@ from ultraslow_cli.spatial.grid import AXES
 from ultraslow_cli.spatial.half_grid import HalfGrid
 from ultraslow_cli.temporal.mesh import Instants
 
-_ROUND_OFF = 1e-14
-"""The values of a formula that the user wrote must be symmetric to this relative tolerance."""
 _DERIVED_ROUND_OFF = 1e-11
-"""A derived source has larger rounding errors, because it contains derivatives of `exact`."""
+"""A source that is derived from a symmetric `exact` may be asymmetric by this fraction."""
 
 
 class HalfProblem(NamedTuple):
@@ -51,7 +49,7 @@ def half_problem(
             return None
     else:
         given = profiles
-    if not (grid.is_symmetric(given, _ROUND_OFF) and grid.is_symmetric(initial, _ROUND_OFF)):
+    if not (grid.is_symmetric(given) and grid.is_symmetric(initial)):
         return None
     initial, profiles = grid.folded(initial), grid.folded(profiles)
     return HalfProblem(
