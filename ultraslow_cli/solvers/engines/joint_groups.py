@@ -59,7 +59,7 @@ def suits_joint_newton(group: list[Solve]) -> bool:
 
 def most_solves_in_one_loop(size: int) -> int:
     """Return how many solves with `size` unknowns `JointNewton` should advance at once."""
-    return max(1, _MAX_UNKNOWNS // size)
+    return max(1, _MAX_UNKNOWNS // max(1, size))
 
 
 def _key(solve: Solve) -> Hashable:
@@ -95,5 +95,6 @@ def _has_room(solves: list[Solve], new: Sequence[Solve]) -> bool:
     steps = sum(solve.steps for solve in (*solves, *new))
     # Symmetric solves need only a half grid. The engine splits a group of other solves.
     grid = new[0].grid
-    capacity = most_solves_in_one_loop(grid.size) * 2 ** len(grid.shape)
+    whole, half = (most_solves_in_one_loop(grid.size // k) for k in (1, 2 ** len(grid.shape)))
+    capacity = half - half % whole
     return count <= min(_MAX_SOLVES, capacity) and steps <= _MAX_STEPS
