@@ -87,7 +87,7 @@ def _log_central_value(g0: Array) -> Array:
     Bessel function I_0 is used there.
     """
     t = np.minimum(_TIMES, 0.5)
-    series = sum(t ** (2 * k) / math.factorial(k) ** 2 for k in range(1, 12))
+    series = t**2 * np.polyval([1 / math.factorial(k) ** 2 for k in range(11, 0, -1)], t**2)
     return np.where(_TIMES < 0.5, np.log1p(series) - 2 * t, np.log(g0))
 
 
