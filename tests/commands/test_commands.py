@@ -239,6 +239,19 @@ def test_the_public_api(tmp_path):
     assert (tmp_path / "errors.pdf").read_bytes().startswith(b"%PDF")
 
 
+def test_a_module_that_is_loaded_late_still_works():
+    script = (
+        "import sys; from ultraslow_cli.commands.common import lazy_modules\n"
+        "lazy_modules.postpone_unused_modules()\n"
+        "import scipy.special\n"
+        "print('numpy.f2py.rules' in sys.modules, 'numpy.testing._private' in sys.modules)\n"
+        "from numpy.testing import assert_equal\n"
+        "print(assert_equal.__name__)"
+    )
+    output = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert output.split() == ["False", "False", "assert_equal"]
+
+
 def test_quick_commands_import_nothing_heavy():
     script = (
         "import sys; from ultraslow_cli.commands.main import main\n"

@@ -21,6 +21,7 @@ from ultraslow_cli.commands import (
     table,
 )
 from ultraslow_cli.commands.common import options
+from ultraslow_cli.commands.common.lazy_modules import postpone_unused_modules
 from ultraslow_cli.commands.common.terminal import Exit, open_closed_streams, tell
 from ultraslow_cli.errors import InputError, SolveError
 from ultraslow_cli.version import __version__
@@ -87,6 +88,7 @@ def start() -> None:
     Unlike `main`, this function changes settings of the whole process.
     """
     open_closed_streams()
+    postpone_unused_modules()
     # Plots are only written to files. A notebook sets MPLBACKEND to its own backend, and importing
     # matplotlib fails if that backend is not installed in this environment.
     os.environ["MPLBACKEND"] = "agg"
