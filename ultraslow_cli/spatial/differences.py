@@ -16,6 +16,8 @@ from ultraslow_cli.spatial.operators import Operator
 
 Offset: TypeAlias = tuple[int, ...]
 """The position of a neighbour relative to a node, with -1, 0 or 1 for each axis."""
+_SHORT_ROW = 2048
+"""Up to this many unknowns, one product with several vectors is faster than a product with each."""
 _DIFFERENCE = np.array([-1.0, 1.0])
 
 
@@ -86,6 +88,17 @@ class Differences(Operator):
         result = self.couplings[-1,] * differences[:-1]
         result -= self.couplings[1,] * differences[1:]
         return np.asarray(result if self.diagonal is None else result + self.diagonal * u)
+
+    def apply_to_rows(self, rows: Array) -> Array:
+        if len(self.grid.shape) == 1 or len(rows) == 1 or self.grid.size > _SHORT_ROW:
+            return super().apply_to_rows(rows)
+        if self.grid.has_constant_mode and self.diagonal is None:
+            rows = rows - rows.mean(axis=1, keepdims=True)  # `apply` does the same.
+        return np.asarray(self._compressed_rows @ rows.T).T
+
+    @cached_property
+    def _compressed_rows(self) -> Any:
+        return self.matrix.tocsr()
 
     @cached_property
     def _ghosts(self) -> tuple[int | None, int | None]:

@@ -61,7 +61,7 @@ class _AlongAxes:
         self.eigenvalues = factor * spectrum.eigenvalues.ravel()
 
     def apply(self, rows: Array) -> Array:
-        return np.array([self._operator.apply(row) for row in rows])
+        return self._operator.apply_to_rows(rows)
 
     def divide(self, rows: Array, divisors: Array) -> Array:
         return self._spectrum.divide_modes(rows, divisors)

@@ -31,6 +31,10 @@ class Operator(ABC):
     def apply(self, u: Array) -> Array:
         """Return the product with the vector u, as a new array."""
 
+    def apply_to_rows(self, rows: Array) -> Array:
+        """Return the product with each row of the array."""
+        return np.array([self.apply(row) for row in rows])
+
     def lift(self, dirichlet: Array) -> Array:
         """Return the term that the given Dirichlet values add to the right-hand side."""
         raise SolveError("this operator needs zero boundary values")

@@ -99,6 +99,7 @@ def test_joint_steps_equal_single_steps(problem, keys, joint_blocks):
         (2, 20, {"conditions": "neumann", "reaction": "-u - u^3"}),
         (2, 20, {"conditions": {"x": [{"robin": 2}, "neumann"], "y": "periodic"}}),
         (2, 20, {"reaction": "-1e4*exp(-400*(x - 0.5)^2 - 400*y^2)*u^3"}),
+        (2, 48, {}),
         (3, 8, {}),
     ],
 )
