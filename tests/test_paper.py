@@ -4,13 +4,26 @@ import pytest
 from support import ROOT, column
 
 import ultraslow_cli as us
+from ultraslow_cli.caches import clear_caches_for_timing
 from ultraslow_cli.references.comparison import compare
+from ultraslow_cli.spatial.half_grid import HalfGrid
 
 # (table, α, β, N) of the errors that the paper prints with a wrong exponent.
 MISPRINTS = {
     (4, 0.1, 1.5, 128), (4, 0.2, 1.7, 64), (4, 0.2, 1.7, 128),
     (8, 0.2, 1.7, 64), (8, 0.3, 1.5, 64), (8, 0.4, 1.7, 8),
 }  # fmt: skip
+
+
+@pytest.mark.parametrize("name", ["table4", "table8"])
+def test_the_whole_grid_gives_the_same_table(name, monkeypatch):
+    """The paper's examples are symmetric, so they are usually solved on half grids."""
+    clear_caches_for_timing()
+    monkeypatch.setattr(HalfGrid, "of", lambda _: None)
+    errors = column(us.run(us.load(f"paper/{name}"), jobs=1), "error")
+    clear_caches_for_timing()
+    saved = us.read(ROOT / "results" / "paper" / f"{name}.json")
+    assert errors == pytest.approx(column(saved, "error"), rel=1e-5, abs=0)
 
 
 def test_the_eight_tables(cli):
