@@ -83,14 +83,19 @@ def earlier_package() -> Iterator[Path | None]:
 def against_script(name: str, what: str, target: float, aim: float, pairs: int) -> None:
     """Compare `run` on a study with the author's script, and check that their errors agree.
 
-    The earlier commit runs too. Its ratio shows how hard this script is to beat.
+    The earlier commit runs too. Its ratio shows how hard this script is to beat. All three studies
+    are symmetric, so each also runs with a tiny asymmetry, which makes it need the whole grid.
     """
     with temporary_folder() as folder, earlier_package() as earlier:
-        command = run_command(HERE / "studies" / f"{name}.yaml", folder)
-        ours, theirs, before = [], [], []
+        config = HERE / "studies" / f"{name}.yaml"
+        exact = yaml.safe_load(config.read_text())["problem"]["exact"]
+        command = run_command(config, folder)
+        asymmetric = [*command, "--set", f"problem.exact={exact} * (1 + 1e-12*x)"]
+        ours, theirs, before, on_whole_grid = [], [], [], []
         for _ in range(pairs):
             if earlier:
                 before.append(cpu_seconds(command, folder, earlier))
+            on_whole_grid.append(cpu_seconds(asymmetric, folder))
             ours.append(cpu_seconds(command, folder))
             theirs.append(cpu_seconds([sys.executable, HERE / "author_script.py", name], folder))
             their_rows = json.loads((folder / "output").read_text())
@@ -106,8 +111,9 @@ def against_script(name: str, what: str, target: float, aim: float, pairs: int) 
     )
     seconds, baseline = statistics.median(ours), statistics.median(theirs)
     figure = f"{seconds:.2f} s against {baseline:.1f} s, {baseline / seconds:.1f} times faster"
+    figure += f", {baseline / statistics.median(on_whole_grid):.1f} without symmetry"
     if before:
-        figure += f" ({baseline / statistics.median(before):.2f} for commit {EARLIER_COMMIT})"
+        figure += f", {baseline / statistics.median(before):.2f} for commit {EARLIER_COMMIT}"
     report(
         what,
         f"{figure}; errors agree to {difference:.0e}",

@@ -136,7 +136,7 @@ def long_runs() -> None:
 
 
 def stepping() -> None:
-    """Measure how time and memory grow with N for time stepping on a full 2D grid."""
+    """Measure how time and memory grow with N for time stepping in 2D."""
     keys = {"dimension": 2, "engine": "stepping", "history": "fast"}
     cases = {n: measure_case("--profile", grids={"M": 128, "N": n}, **keys) for n in (200, 2000)}
     memory_met = cases[2000]["bytes"] <= 1.5 * cases[200]["bytes"]
@@ -176,6 +176,32 @@ def large_3d() -> None:
     )
 
 
+def symmetry() -> None:
+    """Compare symmetric problems with the same ones after a tiny change that is not symmetric."""
+    for dimension, cells, reaction in (
+        (1, 2**20, "0"),
+        (2, 1024, "0"),
+        (2, 512, "u - u^3"),
+        (3, 128, "0"),
+    ):
+        exact = "s^3" + "".join(f" * (1 - {x}^2)^4" for x in "xyz"[:dimension])
+        half, whole = (
+            measure_case(
+                "--one-core",
+                dimension=dimension,
+                problem={"domain": [-1, 1], "exact": exact + change, "reaction": reaction},
+                grids={"M": cells, "N": 32},
+            )
+            for change in ("", " * (1 + 1e-12*x)")
+        )
+        report(
+            f"{dimension}D, M = {cells}, N = 32, reaction {reaction}, with and without symmetry",
+            f"{format_costs(half)} against {format_costs(whole)}",
+            "less time and memory",
+            half["seconds"] < whole["seconds"] and half["bytes"] < whole["bytes"],
+        )
+
+
 def start_up() -> None:
     """Compare the time of a command that solves nothing with that of importing NumPy."""
     table = [*COMMAND, "table", "--latex", "-q", HERE.parent / "results/paper/table4.json"]
@@ -210,6 +236,7 @@ BENCHMARKS = [
     fine_1d,
     large_2d,
     large_3d,
+    symmetry,
     start_up,
     *commands.BENCHMARKS,
     *nonlinear.BENCHMARKS,
