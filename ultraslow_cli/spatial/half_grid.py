@@ -15,7 +15,7 @@ from ultraslow_cli.spatial.conditions import DIRICHLET, NEUMANN, along
 from ultraslow_cli.spatial.grid import Grid
 
 _ROUND_OFF = 1e-14
-"""The values of a symmetric formula differ from their mirror images by at most this fraction."""
+"""The relative tolerance for the difference between a value and its mirror image."""
 
 
 @hashed_once
@@ -23,8 +23,9 @@ _ROUND_OFF = 1e-14
 class HalfGrid(Grid):
     """The first half of each axis of a grid with Dirichlet sides, including the middle node.
 
-    The middle is a Neumann side, because the value beyond it equals the value before it. The
-    weights are scaled so that a symmetric function has the same inner products on both grids.
+    At the middle node m, symmetry gives u[m+1] = u[m-1], which is a homogeneous Neumann condition.
+    The quadrature weights are scaled so that symmetric functions have the same inner products on
+    both grids.
     """
 
     @classmethod
@@ -37,7 +38,7 @@ class HalfGrid(Grid):
         return cls(domain, whole.cells // 2, ((DIRICHLET, NEUMANN),) * len(domain))
 
     def weighted(self, values: Array, power: float = 1.0) -> Array:
-        """Multiply each value by a power of the number of nodes that it stands for."""
+        """Multiply each value by n**power, where n counts the node and its mirror images."""
         return np.asarray(values * (self._copies if power == 1 else self._copies**power))
 
     def folded(self, values: Array) -> Array:
@@ -61,7 +62,7 @@ class HalfGrid(Grid):
     def is_symmetric(self, rows: Array, tolerance: float = _ROUND_OFF) -> bool:
         """Return whether each row of values on the whole grid equals its mirror images.
 
-        The `tolerance` is relative to the largest value of the row.
+        The `tolerance` is relative to the largest absolute value of the row.
         """
         array, limits = rows.reshape(-1, *self._whole_shape), tolerance * np.abs(rows).max(axis=-1)
         grid_axes = tuple(range(1, array.ndim))

@@ -16,16 +16,17 @@ from ultraslow_cli.spatial.toeplitz import Toeplitz
 class HalfToeplitz(Operator):
     """A `Toeplitz` matrix A, for the values of symmetric functions on a `HalfGrid`.
 
-    Along each axis, A is part of a skew-circulant matrix of size 2K. The symmetric eigenvectors of
-    that matrix are cos((k + 1/2) jπ/K), where j is the distance from the middle node. So a product
-    needs only cosine transforms of length K.
+    Along each axis, A is embedded in a skew-circulant matrix of size 2K, where K is the length of
+    `Toeplitz.skew_symbol` on that axis. The even eigenvectors of that matrix are
+    cos((k + 1/2) jπ/K), where j is the distance from the middle node. So the product A u needs only
+    cosine transforms of length K.
     """
 
     def __init__(self, whole: Toeplitz, grid: HalfGrid) -> None:
         self.whole, self.shape, self._grid = whole, grid.shape, grid
 
     def apply(self, u: Array) -> Array:
-        """Return A u, computed in the precision of u unless h^-β needs double precision."""
+        """Return A u in the precision of u, or in double precision if h^-β is out of its range."""
         u = u if fits_single_precision(self.whole.scale) else np.asarray(u, dtype=float)
         array = np.flip(u.reshape(self.shape))
         for axis, length in enumerate(self._symbol.shape):
@@ -36,7 +37,7 @@ class HalfToeplitz(Operator):
         return np.ravel(np.flip(array))
 
     def dense(self, size: int) -> Array:
-        """Return the matrix. Each column is the sum of the columns of A for all mirror images."""
+        """Return the matrix. Column j sums the columns of A for node j and its mirror images."""
         shape, weights = self.shape, self.weights_in_domain()
         from_middle = np.indices(shape).reshape(len(shape), size)[:, ::-1]
         rows, columns = from_middle[:, :, None], from_middle[:, None, :]
@@ -51,7 +52,7 @@ class HalfToeplitz(Operator):
 
     @property
     def sine_spectrum(self) -> Array:
-        """Those values of `Toeplitz.sine_spectrum` that belong to the symmetric sines."""
+        """The entries of `Toeplitz.sine_spectrum` for the modes sin(kπx/L) with odd k."""
         return self.whole.sine_spectrum[(slice(None, None, 2),) * len(self.shape)]
 
     @cached_property

@@ -313,7 +313,7 @@ class Config:
     engine: str | list[str] = declare(
         Key(
             choice("auto", "reduced", "stepping").or_list(),
-            "Solve in a small Krylov space (reduced), or on the whole grid (stepping).",
+            "Solve in a small Krylov space (reduced), or on the grid (stepping).",
             "auto",
             axis=6,
         )

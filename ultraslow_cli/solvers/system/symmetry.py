@@ -1,7 +1,7 @@
-"""The test whether a discrete problem is symmetric about the middle of every axis.
+"""Detect whether a discrete problem is symmetric about the middle of every axis.
 
 The solution of such a problem is symmetric too, so only its values on a `HalfGrid` are computed.
-The test looks at every value of the data on the grid.
+The values of the data at the nodes are compared. The formulas are not analysed.
 """
 
 from collections.abc import Callable
@@ -18,11 +18,17 @@ from ultraslow_cli.spatial.half_grid import HalfGrid
 from ultraslow_cli.temporal.mesh import Instants
 
 _DERIVED_ROUND_OFF = 1e-11
-"""A source that is derived from a symmetric `exact` may be asymmetric by this fraction."""
+"""The relative tolerance for the symmetry of a source that is derived from `exact`.
+
+It is larger than that for given data, because the derivation adds rounding errors.
+"""
 
 
 class HalfProblem(NamedTuple):
-    """The operator, the initial value, and the forcing with its profiles, on a `HalfGrid`."""
+    """The operator, the initial value, and the forcing on a `HalfGrid`.
+
+    The forcing is Σ c_i(t) p_i(x), and each row of `profiles` holds one p_i.
+    """
 
     grid: HalfGrid
     space: SpaceDiscretization
@@ -42,7 +48,8 @@ def half_problem(
     grid, initial, profiles = half.grid, space.sampler.initial(problem), forcing.profiles
     assert isinstance(grid, HalfGrid)
     if problem.source is None and problem.exact:
-        # The operator keeps symmetry, so its products with `exact` need no test of their own.
+        # Some profiles equal A v, where v is a profile of `exact`. The operator A preserves
+        # symmetry, so for these it is enough to test v.
         derived = np.delete(profiles, list(forcing.preimages), axis=0)
         given = space.sampler.exact(problem).profiles
         if given is None or not grid.is_symmetric(derived, _DERIVED_ROUND_OFF):

@@ -1,4 +1,4 @@
-"""Newton's method for one time step on the full grid, starting from an extrapolated guess."""
+"""Newton's method for one time step on the grid, starting from an extrapolated guess."""
 
 import math
 from collections.abc import Callable
