@@ -1,6 +1,6 @@
 """This module defines a problem in which α, β and all parameters have values.
 
-Its formulas depend on the space variables and on s, and no longer on t. Here s = log(t/t0) for the
+Its formulas depend on the space variables and on s, which replaces t. Here s = log(t/t0) for the
 Caputo-Hadamard derivative, and s = t - t0 for the Caputo derivative.
 """
 

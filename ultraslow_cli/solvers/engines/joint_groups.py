@@ -14,7 +14,7 @@ _LARGEST_TRIDIAGONAL = 2048
 _LARGEST_CLASSICAL = 2**16
 """This is the limit on the unknowns for β = 2 with a constant diffusivity and no velocity."""
 _MAX_UNKNOWNS = 12_500
-"""With more unknowns in all, the arrays of a step no longer stay in the processor's cache."""
+"""The limit on the unknowns of one time loop, so that its arrays fit in the processor's cache."""
 _MAX_SOLVES = 48
 _MAX_STEPS = 20_000
 """A group has at most this many steps in all, so that long solves can run on separate cores."""
